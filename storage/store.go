@@ -25,6 +25,27 @@ var (
 	ErrTooLarge = errors.New("the transaction is too large")
 	// ErrUnavailable means that the store cannot be reached right now.
 	ErrUnavailable = errors.New("the store is unavailable")
+	// ErrReadOnly means that a transaction begun with ReadOnly tried to write.
+	ErrReadOnly = errors.New("the transaction is read-only")
+	// ErrEnded means that a transaction was used after Commit or Rollback.
+	ErrEnded = errors.New("the transaction has ended")
+	// ErrLocked means that another process has the data folder open.
+	ErrLocked = errors.New("the data folder is in use by another graft process")
+	// ErrFormat means that the data has a format that this release cannot read.
+	ErrFormat = errors.New("unsupported storage format")
+)
+
+// Format is the version of the stored data that this release writes.
+const Format = 1
+
+// Limits on writes. Past them, Set and Delete fail with ErrTooLarge.
+const (
+	// MaxKeyBytes leaves room for the tenant's name within a PostgreSQL index entry.
+	MaxKeyBytes = 2048
+	// MaxValueBytes limits one value.
+	MaxValueBytes = 128 << 20
+	// MaxTxBytes limits the memory that the writes of one transaction take.
+	MaxTxBytes = 1 << 30
 )
 
 // Store holds the data of all tenants. It is safe for concurrent use.
@@ -35,6 +56,20 @@ type Store interface {
 	Usage(ctx context.Context, tenant string) (int64, error)
 	// DropTenant removes all of a tenant's keys.
 	DropTenant(ctx context.Context, tenant string) error
+	// Export calls visit for every key of every tenant, as of one moment, tenant by tenant and in
+	// key order. The slices are valid only during the call.
+	Export(ctx context.Context, visit func(tenant string, key, value []byte) error) error
+	// Compact reclaims the space and the scan time that a tenant's deleted keys still take.
+	// The store also does this by itself, shortly after many deletes.
+	Compact(ctx context.Context, tenant string) error
+	// Publish hands a message to the topic's subscribers on every node, this one included.
+	// A node that is cut off from the database at that moment misses it.
+	Publish(ctx context.Context, topic string, message []byte) error
+	// Subscribe calls receive for each message of a topic until cancel is called. Receive may be
+	// called from several goroutines, and must neither block nor modify the message.
+	Subscribe(topic string, receive func(message []byte)) (cancel func())
+	// Shared reports whether other nodes may be using the same data.
+	Shared() bool
 	// Ping reports whether the store can serve requests.
 	Ping(ctx context.Context) error
 	// Close releases the store. Open transactions must have ended.
@@ -44,8 +79,11 @@ type Store interface {
 // TxOptions changes how a transaction runs.
 type TxOptions struct {
 	// Alone holds back the commits of the tenant's other writers until this transaction ends,
-	// so that it cannot conflict. Readers and other tenants go on.
+	// so that it cannot conflict. Readers and other tenants go on. Its holder must not wait for
+	// another writing transaction of the same tenant.
 	Alone bool
+	// ReadOnly refuses writes, and spares the store from tracking what is read.
+	ReadOnly bool
 	// Quota, if positive, is the tenant's limit in bytes. A commit that would grow the
 	// tenant's data past it fails with ErrFull.
 	Quota int64
