@@ -1,0 +1,66 @@
+package mail
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/graft-dev/graft/host/internal/config"
+)
+
+const (
+	maxQueued  = 1000
+	maxSending = 4
+	// closeGrace is how long queued mail may delay a shutdown.
+	closeGrace = 5 * time.Second
+)
+
+// Outbox sends mail in the background, so that neither the time nor the status of an answer tells
+// whether a mail was sent. Failures are logged.
+type Outbox struct {
+	config  *config.Config
+	queued  chan struct{}
+	sending chan struct{}
+	running sync.WaitGroup
+	ctx     context.Context
+	cancel  context.CancelFunc
+}
+
+// NewOutbox makes an outbox for the configured mail server.
+func NewOutbox(cfg *config.Config) *Outbox {
+	ctx, cancel := context.WithCancel(context.Background())
+	return &Outbox{config: cfg, queued: make(chan struct{}, maxQueued), sending: make(chan struct{}, maxSending), ctx: ctx, cancel: cancel}
+}
+
+// Configured reports whether mail goes anywhere.
+func (o *Outbox) Configured() bool { return testingKey.Get(o.config) || hostKey.Get(o.config) != "" }
+
+// Send queues a message.
+func (o *Outbox) Send(log *slog.Logger, m Message) {
+	if testingKey.Get(o.config) {
+		log.Info("Mail, not sent because of "+testingKey.Name, "to", m.To, "subject", m.Subject, "text", m.Text)
+		return
+	}
+	select {
+	case o.queued <- struct{}{}:
+	default:
+		log.Error("A mail was dropped, because too many wait to be sent", "to", m.To)
+		return
+	}
+	o.running.Go(func() {
+		o.sending <- struct{}{}
+		defer func() { <-o.sending; <-o.queued }()
+		if err := deliver(o.ctx, o.config, m); err != nil {
+			log.Error("A mail could not be sent", "to", m.To, "error", err)
+		}
+	})
+}
+
+// Close gives queued mail a few seconds, and drops the rest.
+func (o *Outbox) Close() {
+	defer o.cancel()
+	timer := time.AfterFunc(closeGrace, o.cancel)
+	defer timer.Stop()
+	o.running.Wait()
+}
