@@ -218,7 +218,8 @@ func (p *parser) fallback() any {
 var escapes = map[rune]rune{'n': '\n', 'r': '\r', 't': '\t', 'b': '\b', 'f': '\f', '\\': '\\', '\'': '\'', '"': '"'}
 
 func (p *parser) text() string {
-	start, quote := p.at, p.next()
+	start := p.at
+	quote := p.next()
 	var units []uint16 // UTF-16, so that two \u escapes can make one character
 	for {
 		switch r := p.next(); r {
