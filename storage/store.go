@@ -3,7 +3,8 @@
 // Invariants:
 //   - A transaction reads from one snapshot, plus its own writes.
 //   - Commits are serializable. A commit fails with ErrConflict, and has no effect, if another
-//     transaction has since changed a key or range that this one read.
+//     transaction has since changed a key or range that this one read. PostgreSQL may instead
+//     order the two the other way round, and may report a conflict from any call.
 //   - A commit that returns nil is durable, and so is everything the transaction read.
 //   - A transaction cannot reach another tenant's keys.
 //
@@ -63,7 +64,7 @@ type Store interface {
 	// The store also does this by itself, shortly after many deletes.
 	Compact(ctx context.Context, tenant string) error
 	// Publish hands a message to the topic's subscribers on every node, this one included.
-	// A node that is cut off from the database at that moment misses it.
+	// Other nodes get it a moment later, in order, unless they are cut off for over a minute.
 	Publish(ctx context.Context, topic string, message []byte) error
 	// Subscribe calls receive for each message of a topic until cancel is called. Receive may be
 	// called from several goroutines, and must neither block nor modify the message.
