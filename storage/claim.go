@@ -7,15 +7,12 @@ import (
 	"time"
 )
 
-// claimsTenant is a key space of the store's own. No real tenant's name starts with a dot.
-const claimsTenant = ".claims"
-
 // Claim decides which node runs a scheduled job. Of all calls with one tenant, job and due time,
 // on any node, at most one returns true, and none does once a later time has been claimed.
 // Pass the time that the schedule names, not the clock's.
 func Claim(ctx context.Context, store Store, tenant, job string, due time.Time) (bool, error) {
 	for alone := false; ; alone = true {
-		won, err := tryClaim(ctx, store, []byte(tenant+"\x00"+job), due.UnixNano(), alone)
+		won, err := tryClaim(ctx, store, []byte("claim\x00"+tenant+"\x00"+job), due.UnixNano(), alone)
 		if !errors.Is(err, ErrConflict) {
 			return won && err == nil, err
 		}
@@ -23,7 +20,7 @@ func Claim(ctx context.Context, store Store, tenant, job string, due time.Time) 
 }
 
 func tryClaim(ctx context.Context, store Store, key []byte, due int64, alone bool) (bool, error) {
-	tx, err := store.Begin(ctx, claimsTenant, TxOptions{Alone: alone})
+	tx, err := store.Begin(ctx, ownTenant, TxOptions{Alone: alone})
 	if err != nil {
 		return false, err
 	}

@@ -20,12 +20,29 @@ type Options struct {
 	FS vfs.FS
 	// CacheBytes is the size of the embedded store's cache. The default is 64 MiB.
 	CacheBytes int64
+	// MustExist refuses to create a store where there is none.
+	MustExist bool
 	// Log receives problems of background work. The default discards them.
 	Log *slog.Logger
 }
 
 // Open opens a store, and creates it if there is none.
 func Open(ctx context.Context, options Options) (Store, error) {
+	store, err := open(ctx, options)
+	if err != nil {
+		return nil, err
+	}
+	partial, err := isPartial(ctx, store)
+	if partial {
+		err = errors.New("a restore into this store was interrupted; run it again")
+	}
+	if err != nil {
+		return nil, errors.Join(err, store.Close())
+	}
+	return store, nil
+}
+
+func open(ctx context.Context, options Options) (Store, error) {
 	if options.Log == nil {
 		options.Log = slog.New(slog.DiscardHandler)
 	}
@@ -46,6 +63,9 @@ func OpenMemory() Store {
 	}
 	return store
 }
+
+// ownTenant is the store's own key space. No real tenant's name starts with a dot.
+const ownTenant = ".graft"
 
 const maxTenantBytes = 255
 

@@ -44,7 +44,7 @@ func openPebble(options Options) (Store, error) {
 		fs = vfs.Default
 	}
 	dir := fs.PathJoin(options.Dir, "store")
-	lock, err := claimFolder(fs, options.Dir, dir)
+	lock, err := claimFolder(fs, options.Dir, dir, options.MustExist)
 	if err != nil {
 		return nil, err
 	}

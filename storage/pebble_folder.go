@@ -20,10 +20,13 @@ const (
 )
 
 // claimFolder checks the format of a data folder before it touches anything, then locks it.
-func claimFolder(fs vfs.FS, dataDir, storeDir string) (*pebble.Lock, error) {
+func claimFolder(fs vfs.FS, dataDir, storeDir string, mustExist bool) (*pebble.Lock, error) {
 	formatErr := readFormat(fs, dataDir)
 	if formatErr != nil && !errors.Is(formatErr, iofs.ErrNotExist) {
 		return nil, formatErr
+	}
+	if formatErr != nil && mustExist {
+		return nil, fmt.Errorf("%s is not a graft data folder", dataDir)
 	}
 	if err := fs.MkdirAll(storeDir, 0o700); err != nil {
 		return nil, fmt.Errorf("create the data folder: %w", err)

@@ -79,7 +79,7 @@ func openPostgres(ctx context.Context, options Options) (Store, error) {
 		s.pool.Close()
 		return nil, err
 	}
-	if err := s.prepare(ctx); err != nil {
+	if err := s.prepare(ctx, options.MustExist); err != nil {
 		return nil, errors.Join(fmt.Errorf("open the PostgreSQL store: %w", err), s.Close())
 	}
 	s.background.Go(func() { s.exchangeMessages(lifetime) })
@@ -101,13 +101,16 @@ func tune(settings ...string) func(context.Context, *pgx.Conn) error {
 }
 
 // prepare checks the format before it creates anything.
-func (s *postgresStore) prepare(ctx context.Context) error {
+func (s *postgresStore) prepare(ctx context.Context, mustExist bool) error {
 	var format int
 	err := s.side.QueryRow(ctx, `SELECT version FROM graft_format`).Scan(&format)
 	switch {
 	case err == nil:
 		err = checkFormat(format, "the database")
 	case sqlState(err) == "42P01" || errors.Is(err, pgx.ErrNoRows):
+		if mustExist {
+			return errors.New("the database holds no graft data")
+		}
 		err = s.define(ctx,
 			`CREATE TABLE IF NOT EXISTS graft_gates (tenant bytea, stripe int, PRIMARY KEY (tenant, stripe))`,
 			`CREATE TABLE IF NOT EXISTS graft_messages (node text, sequence bigint,
