@@ -39,7 +39,8 @@ func UTF8(data []byte, charset string) ([]byte, error) {
 }
 
 // UTF8OrWindows1252 is UTF8, but reads text that names no encoding and is not
-// valid UTF-8 as Windows-1252, in which spreadsheets save CSV.
+// valid UTF-8 as Windows-1252, in which spreadsheets save CSV. Text that would
+// plainly come out garbled is an error.
 func UTF8OrWindows1252(data []byte, charset string) ([]byte, error) {
 	return decode(data, charset, true)
 }
@@ -65,7 +66,7 @@ func decode(data []byte, charset string, legacy bool) ([]byte, error) {
 			return fromUTF16(data, order)
 		}
 		if legacy && charset == "" && !utf8.Valid(data) {
-			return fromCharset(data, "windows-1252")
+			return fromWindows1252(data)
 		}
 		return checkUTF8(data)
 	case "utf-16le":
