@@ -14,8 +14,11 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// hooksPoolSize is the default of PocketBase's own binary.
-const hooksPoolSize = 15
+const (
+	// hooksPoolSize is the default of PocketBase's own binary.
+	hooksPoolSize = 15
+	offerCount    = 1000
+)
 
 func main() {
 	app := pocketbase.New()
@@ -62,7 +65,14 @@ func seed(app core.App, itemsFile, email, password string) error {
 	if err := app.Save(user); err != nil {
 		return err
 	}
-	collection := itemCollection()
+	if err := fill(app, "items", items); err != nil {
+		return err
+	}
+	return fill(app, "offers", items[:offerCount])
+}
+
+func fill(app core.App, name string, items []map[string]any) error {
+	collection := itemCollection(name)
 	if err := app.Save(collection); err != nil {
 		return err
 	}
@@ -78,19 +88,17 @@ func seed(app core.App, itemsFile, email, password string) error {
 	})
 }
 
-func itemCollection() *core.Collection {
+func itemCollection(name string) *core.Collection {
 	signedIn := `@request.auth.id != ""`
-	items := core.NewBaseCollection("items")
+	items := core.NewBaseCollection(name)
 	items.ListRule, items.ViewRule, items.CreateRule, items.UpdateRule = &signedIn, &signedIn, &signedIn, &signedIn
 	items.Fields.Add(
 		&core.TextField{Name: "name"},
 		&core.TextField{Name: "category"},
-		&core.TextField{Name: "shelf"},
 		&core.NumberField{Name: "price", OnlyInt: true},
 		&core.NumberField{Name: "quantity", OnlyInt: true},
 		&core.NumberField{Name: "visits", OnlyInt: true},
 	)
-	items.AddIndex("items_category", false, "category", "")
-	items.AddIndex("items_shelf", false, "shelf", "")
+	items.AddIndex(name+"_category", false, "category", "")
 	return items
 }

@@ -1,0 +1,1 @@
+return $.this.price * $.this.quantity + $.args.fee;

@@ -1,0 +1,2 @@
+$.this.visits += 1;
+return $.this.visits;
