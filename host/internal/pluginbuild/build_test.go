@@ -1,6 +1,7 @@
 package pluginbuild_test
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -118,5 +119,23 @@ func TestNewGoPluginPassesItsOwnTest(t *testing.T) {
 	command.Dir = dir
 	if output, err := command.CombinedOutput(); err != nil || !strings.Contains(string(output), "PASS: TestHello") {
 		t.Fatalf("%v\n%s", err, output)
+	}
+}
+
+func TestPlainGoFilesBuildTheSameEachTime(t *testing.T) {
+	source, err := os.ReadFile("testdata/probe/go/main.go")
+	buildtest.Check(t, err)
+	var modules [2][]byte
+	for index := range modules {
+		dir := t.TempDir()
+		buildtest.Write(t, dir, map[string]string{"main.go": string(source)})
+		modules[index], err = pluginbuild.Build(t.Context(), dir, io.Discard)
+		buildtest.Check(t, err)
+		if entries, _ := os.ReadDir(dir); len(entries) != 1 {
+			t.Errorf("the build left files: %v", entries)
+		}
+	}
+	if !bytes.Equal(modules[0], modules[1]) {
+		t.Error("the modules differ")
 	}
 }

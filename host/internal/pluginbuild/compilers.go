@@ -12,18 +12,6 @@ import (
 	"strings"
 )
 
-func buildGo(j job) ([]byte, error) {
-	if _, err := exec.LookPath("go"); err != nil {
-		return nil, missing("install Go 1.24 or later from https://go.dev/dl")
-	}
-	env := []string{"GOOS=wasip1", "GOARCH=wasm", "CGO_ENABLED=0"}
-	if exists(j.dir, sdkFolder, "go.mod") {
-		env = append(env, "GOWORK=off") // a workspace around the folder does not know it
-	}
-	// Without an id, a path or a commit in it, the same source gives the same module.
-	return j.compile(env, "go", "build", "-buildmode=c-shared", "-trimpath", "-buildvcs=false", "-ldflags=-buildid=", "-o", j.output, ".")
-}
-
 const rustTarget = "wasm32-unknown-unknown"
 
 func buildRust(j job) ([]byte, error) {

@@ -21,12 +21,15 @@ type language struct {
 	build     func(job) ([]byte, error)
 }
 
-// sdkFolder holds the SDK's copy in a plugin's folder.
-const sdkFolder = "graft-sdk"
+const (
+	// sdkFolder holds the SDK's copy in a plugin's folder.
+	sdkFolder   = "graft-sdk"
+	goSDKFolder = sdkFolder + "/sdk/go"
+)
 
 // languages is in the order of detection: most folders can also hold a package.json.
 var languages = []language{
-	{"go", []string{"*.go"}, sdkFolder + "/sdk/go", buildGo},
+	{"go", []string{"*.go"}, goSDKFolder, buildGo},
 	{"rust", []string{"Cargo.toml"}, sdkFolder, buildRust},
 	{"c", []string{"*.c", "src/*.c"}, sdkFolder, buildC},
 	{"assemblyscript", []string{"asconfig.json"}, sdkFolder, buildAssemblyScript},
