@@ -1,0 +1,23 @@
+;; An Extism plugin whose function find passes its input to the host operation of that name.
+(module
+  (import "extism:host/env" "alloc" (func $alloc (param i64) (result i64)))
+  (import "extism:host/env" "store_u8" (func $store_u8 (param i64 i32)))
+  (import "extism:host/env" "length" (func $length (param i64) (result i64)))
+  (import "extism:host/env" "input_offset" (func $input (result i64)))
+  (import "extism:host/env" "output_set" (func $output_set (param i64 i64)))
+  (import "extism:host/env" "http_request" (func $http_request (param i64 i64) (result i64)))
+  (import "extism:host/user" "graft_call" (func $graft_call (param i64 i64) (result i64)))
+  (func $output (param $block i64) (call $output_set (local.get $block) (call $length (local.get $block))))
+  (func (export "find") (result i32) (local $op i64)
+    (local.set $op (call $alloc (i64.const 4)))
+    (call $store_u8 (local.get $op) (i32.const 102))
+    (call $store_u8 (i64.add (local.get $op) (i64.const 1)) (i32.const 105))
+    (call $store_u8 (i64.add (local.get $op) (i64.const 2)) (i32.const 110))
+    (call $store_u8 (i64.add (local.get $op) (i64.const 3)) (i32.const 100))
+    (call $output (call $graft_call (local.get $op) (call $input)))
+    (i32.const 0))
+  ;; fetch takes an Extism HTTP request as its input.
+  (func (export "fetch") (call $output (call $http_request (call $input) (i64.const 0))))
+  (func (export "spin") (loop $again (br $again)))
+  (func (export "hoard") (loop $again (drop (call $alloc (i64.const 100000))) (br $again)))
+  (func (export "wild") (call $store_u8 (i64.const -1) (i32.const 0))))
