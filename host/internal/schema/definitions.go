@@ -34,7 +34,7 @@ type TypeDef struct {
 	Final bool
 }
 
-// PropertyDef defines a property. The fields up to Cached are those of a SchemaProperty.
+// PropertyDef defines a property. The fields up to ReadUnwrapped are those of a SchemaProperty.
 type PropertyDef struct {
 	Name string
 	// Type is the propertyType, such as "String" or "DateArray". Built-in types may also use "Any".
@@ -50,6 +50,8 @@ type PropertyDef struct {
 
 	ReadFunction, WriteFunction, TypeHint string
 	Cached                                bool
+	// ReadUnwrapped is true if readFunctionWrapJS is set to false.
+	ReadUnwrapped bool
 
 	// Secret properties do not exist for any reader. Only Object.Stored gives their value.
 	Secret bool
