@@ -33,6 +33,8 @@ type Entry struct {
 	Detail   any
 	// Extra holds further keys, such as "value".
 	Extra *value.Map
+	// ObjectID is the object that failed validation. It is for Go code, and not sent.
+	ObjectID string
 }
 
 // New makes an error without entries.

@@ -73,6 +73,9 @@ func (o *Object) Tx() *Tx { return o.tx }
 // ID returns the object's id.
 func (o *Object) ID() graph.ID { return o.loaded.ID }
 
+// NodeID returns the id as text.
+func (o *Object) NodeID() string { return o.loaded.ID.String() }
+
 // Type returns the object's actual type.
 func (o *Object) Type() *schema.Type { return o.class.Type }
 

@@ -64,7 +64,10 @@ func (tx *Tx) validate(batch []*Change) error {
 			if err != nil {
 				return err
 			}
-			problems = append(problems, found...)
+			for _, problem := range found {
+				problem.ObjectID = c.Object.NodeID()
+				problems = append(problems, problem)
+			}
 		}
 		c.pending = false
 	}
