@@ -9,30 +9,39 @@ import (
 
 // Delete removes the object, its links and all that cascades from it. The caller needs delete.
 // Deleting it again does nothing.
-func (o *Object) Delete() error {
-	tx := o.tx
-	if err := tx.beginWrite(); err != nil || o.isDeleting() {
-		return err
-	}
-	if o.class.IsLink() {
-		if err := (&input{object: o}).authorize(); err != nil {
-			return err
+func (o *Object) Delete() error { return o.tx.DeleteAll([]*Object{o}) }
+
+// DeleteAll is Delete for several objects. Permissions are checked before anything goes, as
+// deleting one object can take away a permission on the next.
+func (tx *Tx) DeleteAll(doomed []*Object) error {
+	err := tx.beginWrite()
+	for i := 0; i < len(doomed) && err == nil; i++ {
+		if o := doomed[i]; o.class.IsLink() && !o.isDeleting() {
+			err = (&input{object: o}).authorize()
+		} else if !o.isDeleting() {
+			err = o.require(schema.Delete)
 		}
-		return tx.removeLink(o.ID())
 	}
-	if err := o.require(schema.Delete); err != nil {
-		return err
+	for i := 0; i < len(doomed) && err == nil; i++ {
+		err = doomed[i].delete()
+	}
+	return err
+}
+
+func (o *Object) delete() error {
+	if o.class.IsLink() {
+		return o.tx.removeLink(o.ID())
 	}
 	for suspects := []*Object{o}; len(suspects) > 0; suspects = suspects[1:] {
-		if next := suspects[0]; next == o || !next.isDeleting() && next.hasBecomeInvalid() {
-			more, err := tx.deleteWithCascades(next)
+		if next := suspects[0]; !next.isDeleting() && (next == o || next.hasBecomeInvalid()) {
+			more, err := o.tx.deleteWithCascades(next)
 			if err != nil {
 				return err
 			}
 			suspects = append(suspects, more...)
 		}
 	}
-	return tx.Err()
+	return o.tx.Err()
 }
 
 func (o *Object) isDeleting() bool {

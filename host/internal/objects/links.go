@@ -146,6 +146,38 @@ func (o *Object) AddLink(property string, other *Object) error {
 	return err
 }
 
+// CreateLinked makes an object of a link property's type and links it, whatever the relationship's
+// autocreation flag. Keys that the type lacks but the link has go to the link.
+func (o *Object) CreateLinked(p *schema.Property, data *value.Map) (*Object, error) {
+	tx := o.tx
+	if err := o.beginUpdate(); err != nil {
+		return nil, err
+	}
+	if err := o.require(schema.Write); err != nil {
+		return nil, err
+	}
+	c, err := tx.classFor(p.Related(), data)
+	if err != nil {
+		return nil, err
+	}
+	linkData := value.NewMap(0)
+	for key, v := range data.All() {
+		if own := tx.view.classes[p.Relation.Name].Writable(key); own != nil && own.Dynamic && c.Writable(key) == nil {
+			linkData.Set(key, v)
+			data = data.Without(key)
+		}
+	}
+	created, err := tx.createNode(c, data)
+	if err != nil {
+		return nil, err
+	}
+	source, target := endsOf(o, p.Direction, created)
+	if _, exists := tx.graph.Between(source.ID(), p.Relation.Name, target.ID()); !exists {
+		_, err = o.addLink(p.Relation, p.Direction, created, linkData)
+	}
+	return created, err
+}
+
 // RemoveLink undoes AddLink.
 func (o *Object) RemoveLink(property string, other *Object) error {
 	p, err := o.linkProperty(property, other)
