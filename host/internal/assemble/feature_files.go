@@ -1,0 +1,5 @@
+package assemble
+
+import "github.com/graft-dev/graft/host/internal/files"
+
+func init() { register(46, files.Install) }
