@@ -44,6 +44,9 @@ type budget struct {
 // Err returns the error that ended the session, if there is one.
 func (s *Session) Err() error { return s.err }
 
+// Running reports whether an invocation is in progress.
+func (s *Session) Running() bool { return s.running != nil }
+
 // Limits returns the limits that hold now.
 func (s *Session) Limits() Limits { return s.stated }
 
