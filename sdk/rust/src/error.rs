@@ -30,7 +30,8 @@ impl Error {
         error
     }
 
-    pub(crate) fn from_object(object: &Value) -> Error {
+    /// Reads an error object.
+    pub fn from_object(object: &Value) -> Error {
         Error {
             code: object["code"].as_i64().map_or(UNPROCESSABLE, |code| code as u16),
             message: object["message"].as_str().unwrap_or_default().into(),
