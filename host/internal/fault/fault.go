@@ -23,6 +23,8 @@ type Error struct {
 	Headers [][2]string
 	// Cause is for the log and for errors.Is. The client does not see it.
 	Cause error
+	// ObjectID is the object whose lifecycle event failed. It is for Go code, and not sent.
+	ObjectID string
 }
 
 // Entry is one element of an error's "errors".

@@ -3,6 +3,7 @@ package kernel
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"runtime/debug"
@@ -85,11 +86,8 @@ type Call struct {
 
 // Serve answers a request. It never panics.
 func (k *Kernel) Serve(ctx context.Context, request *web.Request, response *web.Response) {
-	c := &Call{Context: ctx, Request: request, Response: response, Kernel: k, Route: k.match(request.Path), Label: "other"}
-	if c.Route != nil {
-		c.Label = c.Route.Path
-		c.Rest = request.Path[len(strings.TrimSuffix(c.Route.Path, "*")):]
-	}
+	c := &Call{Context: ctx, Request: request, Response: response, Kernel: k}
+	c.route()
 	_ = serveTenant(c) // the response has the error
 }
 
@@ -158,19 +156,28 @@ func (c *Call) Run(fn func(tx *objects.Tx) error) error {
 		c.Response.Send(status, "", nil)
 		c.Response.Headers = slices.Clone(headers)
 	}
-	err := c.App.Run(c.Context, objects.Origin{Caller: objects.Superuser, Request: c.Request, Response: c.Response}, func(tx *objects.Tx) error {
+	for {
+		err := c.App.Run(c.Context, objects.Origin{Caller: objects.Superuser, Request: c.Request, Response: c.Response}, func(tx *objects.Tx) error {
+			reset()
+			caller, err := c.Kernel.Authenticate(c, tx)
+			if err != nil {
+				return err
+			}
+			tx.SetCaller(caller)
+			return fn(tx)
+		})
+		if err == nil {
+			return nil
+		}
 		reset()
-		caller, err := c.Kernel.Authenticate(c, tx)
-		if err != nil {
+		detour, isDetour := errors.AsType[Detour](err)
+		if !isDetour {
 			return err
 		}
-		tx.SetCaller(caller)
-		return fn(tx)
-	})
-	if err != nil {
-		reset()
+		if err := detour(); err != nil {
+			return err
+		}
 	}
-	return err
 }
 
 // RequireAdmin refuses all but admins, with the 401 of a missing resource access permission.
@@ -190,4 +197,20 @@ func RequireOperator(tx *objects.Tx) error {
 		return fault.Forbidden("Only operators may do this")
 	}
 	return nil
+}
+
+// Forward answers the request as if it had been made for another path.
+func (c *Call) Forward(path string) error {
+	request := *c.Request
+	request.Path = path
+	forwarded := Call{Context: c.Context, Request: &request, Response: c.Response, Kernel: c.Kernel, App: c.App}
+	forwarded.route()
+	return dispatch(&forwarded)
+}
+
+func (c *Call) route() {
+	if c.Route, c.Label = c.Kernel.match(c.Request.Path), "other"; c.Route != nil {
+		c.Label = c.Route.Path
+		c.Rest = c.Request.Path[len(strings.TrimSuffix(c.Route.Path, "*")):]
+	}
 }

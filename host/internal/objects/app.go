@@ -87,6 +87,8 @@ type Origin struct {
 	// Shared holds what lasts for the request, through the transactions that follow its commit.
 	// If nil, each attempt gets an empty one.
 	Shared *Locals
+	// IgnoreQuota lets the server's own bookkeeping be stored in a full tenant.
+	IgnoreQuota bool
 }
 
 // Run calls fn in a transaction and commits it, unless fn fails. After a conflict it calls fn
@@ -94,7 +96,11 @@ type Origin struct {
 // Tx.MarkExternal. fn must not call Run; Tx.Finally can.
 func (a *App) Run(ctx context.Context, origin Origin, fn func(*Tx) error) error {
 	for attempt := 1; ; attempt++ {
-		store, err := a.Store.Begin(ctx, a.Name, storage.TxOptions{Alone: attempt > aloneFrom, Quota: a.Settings().Storage})
+		options := storage.TxOptions{Alone: attempt > aloneFrom}
+		if !origin.IgnoreQuota {
+			options.Quota = a.Settings().Storage
+		}
+		store, err := a.Store.Begin(ctx, a.Name, options)
 		if err != nil {
 			return err
 		}

@@ -37,6 +37,8 @@ type Tx struct {
 	external bool
 	// notionDepth counts the Notion properties being read through one another.
 	notionDepth int
+	// restored counts the objects that were given their creation date.
+	restored graph.Seq
 
 	changeSet
 	partState

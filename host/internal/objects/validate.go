@@ -49,6 +49,9 @@ func (tx *Tx) announceQueue() error {
 				event = Create
 			}
 			if err := tx.announce(event, c); err != nil {
+				if failure, ok := errors.AsType[*fault.Error](err); ok && failure.ObjectID == "" {
+					failure.ObjectID = c.Object.NodeID()
+				}
 				return err
 			}
 		}

@@ -52,7 +52,7 @@ func (tx *Tx) newRecord(c *class, data *value.Map) (*graph.Record, error) {
 	record := &graph.Record{Type: c.Name, Seq: graph.NextSeq(), CreatedBy: tx.rights.ID, ModifiedBy: tx.rights.ID}
 	record.Modified = record.Seq.Time().UnixMilli()
 	if tx.restoring() {
-		restoreAudit(c, record, data)
+		tx.restoreAudit(c, record, data)
 	}
 	chosen := data.Get("id")
 	if chosen == nil {
@@ -74,14 +74,16 @@ func (tx *Tx) newRecord(c *class, data *value.Map) (*graph.Record, error) {
 
 func (tx *Tx) restoring() bool { return tx.Input.Restore && tx.rights.Admin }
 
-func restoreAudit(c *class, record *graph.Record, data *value.Map) {
+func (tx *Tx) restoreAudit(c *class, record *graph.Record, data *value.Map) {
 	date := func(name string) (time.Time, bool) {
 		converted, _ := c.Property(name).Convert(data.Get(name))
 		t, ok := converted.(time.Time)
 		return t, ok && t.Year() >= 1970 && t.Year() < 2262
 	}
 	if t, ok := date("createdDate"); ok {
-		record.Seq = graph.Seq(t.UnixNano()) + record.Seq%1e6
+		// Objects of one millisecond keep the order of the input.
+		tx.restored++
+		record.Seq = graph.Seq(t.UnixNano()) + tx.restored%1e6
 	}
 	if t, ok := date("lastModifiedDate"); ok {
 		record.Modified = t.UnixMilli()
