@@ -1,0 +1,222 @@
+// Package sandbox connects the guest runtime to the server: it gives each request its session under
+// the tenant's limits, and stores, loads and manages each tenant's plugins.
+package sandbox
+
+import (
+	"cmp"
+	"context"
+	"sync"
+	"sync/atomic"
+
+	"github.com/graft-dev/graft/host/internal/kernel"
+	"github.com/graft-dev/graft/host/internal/objects"
+	"github.com/graft-dev/graft/host/internal/outbound"
+	"github.com/graft-dev/graft/plugins"
+	"github.com/graft-dev/graft/plugins/javascript"
+)
+
+// Scripts is the name under which all scripts run, where a plugin has its own. No plugin can have it.
+const Scripts = "(scripts)"
+
+// tenantShare is the part of the memory of all guests that one tenant may use, as a divisor.
+const tenantShare = 4
+
+// Sandbox is one server's guest runtime. It is safe for concurrent use.
+type Sandbox struct {
+	// Call runs a plugin's function as $.plugin does. The package that has the host operations sets it.
+	Call func(tx *objects.Tx, plugin, function string, argument any) (any, error)
+
+	kernel  *kernel.Kernel
+	runtime *plugins.Runtime
+	limits  Limits
+	part    *objects.Part[*Set]
+	loaded  moduleCache
+	// scriptGuest is loaded once, under loadingGuest. A failure is tried again.
+	scriptGuest  atomic.Pointer[plugins.Module]
+	loadingGuest sync.Mutex
+	background   sync.WaitGroup
+}
+
+// Of returns a server's sandbox. It is ready once [Install] has run.
+func Of(k *kernel.Kernel) *Sandbox { return objects.Local[Sandbox](&k.Locals) }
+
+// Install starts the runtime and adds the routes under /structr/plugins.
+func Install(k *kernel.Kernel) error {
+	sb := Of(k)
+	sb.kernel, sb.limits = k, ConfiguredLimits(k.Config)
+	sb.loaded.budget = totalModulesKey.Get(k.Config)
+
+	// Starting is the server's own work as much as a guest's. A tight limit for requests must not
+	// keep the JavaScript guest from loading.
+	starting := plugins.DefaultLimits()
+	starting.Memory, starting.Timeout = sb.limits.Memory, max(starting.Timeout, sb.limits.Timeout)
+	starting.Output = max(starting.Output, sb.limits.Module)
+	var err error
+	sb.runtime, err = plugins.New(plugins.Options{
+		Engine:         engineKey.Get(k.Config),
+		CacheDir:       cmp.Or(cacheKey.Get(k.Config), plugins.DefaultCacheDir()),
+		Limits:         starting,
+		TotalMemory:    totalMemoryKey.Get(k.Config),
+		CompileTimeout: compileTimeoutKey.Get(k.Config),
+		CompileMemory:  compileMemoryKey.Get(k.Config),
+	})
+	if err != nil {
+		return err
+	}
+	life, end := context.WithCancel(context.Background())
+	k.OnStop(func() {
+		end()
+		sb.stop()
+	})
+	sb.part = objects.NewPart(k.Model, objects.PartOptions[*Set]{Name: "plugins", Build: buildSet})
+	k.OnAppClosed(func(app *objects.App) { sb.loaded.drop(func(e *loadedModule) bool { return e.key.app == app }) })
+	k.OnStart(func(context.Context) error { return sb.start(life) })
+	sb.addRoutes(k)
+	return nil
+}
+
+func (sb *Sandbox) start(ctx context.Context) error {
+	app, err := sb.kernel.App(ctx, objects.DefaultTenant)
+	if err != nil {
+		return err
+	}
+	sb.background.Go(func() { sb.warmUp(ctx, app) })
+	sb.background.Go(func() { sb.loaded.dropUnused(ctx) })
+	if dir := folderKey.Get(sb.kernel.Config); dir != "" {
+		return sb.watchFolder(ctx, app, dir)
+	}
+	return nil
+}
+
+// warmUp loads code before the first request needs it.
+func (sb *Sandbox) warmUp(ctx context.Context, app *objects.App) {
+	_, err := sb.loadScriptGuest(ctx)
+	if err == nil {
+		err = app.RunAsSuperuser(ctx, func(tx *objects.Tx) error {
+			set, err := sb.Plugins(tx)
+			for _, plugin := range set.All() {
+				if _, err := sb.load(tx, plugin); err != nil && ctx.Err() == nil {
+					app.Log.Error("A plugin cannot be loaded", "plugin", plugin.Name, "error", err)
+				}
+			}
+			return err
+		})
+	}
+	if err != nil && ctx.Err() == nil {
+		app.Log.Error("Guests cannot be loaded", "error", err)
+	}
+}
+
+func (sb *Sandbox) stop() {
+	if err := sb.runtime.Close(); err != nil {
+		sb.kernel.Log.Warn("Compiled code was left behind", "error", err)
+	}
+	sb.background.Wait()
+	sb.loaded.drop(func(*loadedModule) bool { return true })
+	if guest := sb.scriptGuest.Swap(nil); guest != nil {
+		guest.Release()
+	}
+}
+
+// JavaScript returns the guest that runs scripts, with its prelude evaluated.
+func (sb *Sandbox) JavaScript(tx *objects.Tx) (*plugins.Module, error) {
+	if guest := sb.scriptGuest.Load(); guest != nil {
+		return guest, nil
+	}
+	guest, err := sb.loadScriptGuest(tx.Context())
+	if err != nil {
+		err = Fault(tx, err)
+		tx.Abort(err)
+	}
+	return guest, err
+}
+
+func (sb *Sandbox) loadScriptGuest(ctx context.Context) (*plugins.Module, error) {
+	sb.loadingGuest.Lock()
+	defer sb.loadingGuest.Unlock()
+	if guest := sb.scriptGuest.Load(); guest != nil {
+		return guest, nil
+	}
+	bare, err := sb.runtime.Load(ctx, javascript.Wasm())
+	if err != nil {
+		return nil, err
+	}
+	defer bare.Release()
+	guest, err := bare.Derive(ctx, setupCalls(javascript.Setup())...)
+	if err == nil {
+		sb.scriptGuest.Store(guest)
+	}
+	return guest, err
+}
+
+func setupCalls(payloads [][]byte) []plugins.Call {
+	calls := make([]plugins.Call, len(payloads))
+	for i, payload := range payloads {
+		calls[i] = plugins.Call{Payload: payload, RawReply: true}
+	}
+	return calls
+}
+
+// Usage returns what the runtime holds for all tenants.
+func (sb *Sandbox) Usage() plugins.Usage { return sb.runtime.Usage() }
+
+// Touch notes that a tenant has a request, so that other tenants' guests leave room for it.
+func (sb *Sandbox) Touch(app *objects.App) { sb.runtime.Touch(&sb.tenant(app).account) }
+
+// tenant is what the sandbox keeps in memory for one tenant.
+type tenant struct {
+	once    sync.Once
+	app     *objects.App
+	account plugins.Account
+	rules   atomic.Pointer[rules]
+	// uploading admits one upload at a time, so that a tenant cannot fill the compiler's queue.
+	uploading chan struct{}
+	activity  sync.Map // plugin name → *activity
+	// time and calls also cover plugins that were removed.
+	time, calls atomic.Int64
+}
+
+// rules are the parsed form of a tenant's settings.
+type rules struct {
+	settings *objects.Settings
+	limits   Limits
+	outbound outbound.Policy
+}
+
+func (sb *Sandbox) tenant(app *objects.App) *tenant {
+	t := objects.Local[tenant](&app.Locals)
+	t.once.Do(func() {
+		t.app, t.uploading = app, make(chan struct{}, 1)
+		if !app.IsDefault() {
+			t.account.MaxMemory = max(totalMemoryKey.Get(app.Config)/tenantShare, sb.limits.Memory)
+		}
+	})
+	return t
+}
+
+func (sb *Sandbox) rulesOf(t *tenant) *rules {
+	settings := t.app.Settings()
+	if known := t.rules.Load(); known != nil && known.settings == settings {
+		return known
+	}
+	fresh := &rules{settings: settings, limits: sb.limits.lowerBy(settings.Limits)}
+	if t.app.IsDefault() {
+		fresh.outbound = outbound.FromConfig(t.app.Config)
+	} else if policy, err := outbound.NewPolicy(settings.Outbound); err == nil {
+		fresh.outbound = policy
+	}
+	t.rules.Store(fresh)
+	return fresh
+}
+
+// Limits returns the server's limits, lowered by a tenant's.
+func (sb *Sandbox) Limits(app *objects.App) Limits { return sb.rulesOf(sb.tenant(app)).limits }
+
+// Outbound returns the URLs that a tenant's scripts may call or, if plugin is not nil, that plugin.
+func (sb *Sandbox) Outbound(tx *objects.Tx, plugin *Plugin) outbound.Policy {
+	policy := sb.rulesOf(sb.tenant(tx.App)).outbound
+	if plugin != nil {
+		return policy.OnlyHosts(plugin.Allow.Hosts)
+	}
+	return policy
+}
