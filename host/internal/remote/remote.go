@@ -74,16 +74,17 @@ func (e *Error) Error() string {
 }
 
 // The password travels in a header that a redirect would carry to another host.
-var httpClient = &http.Client{
-	Timeout:       requestTimeout,
-	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+var httpClient = &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+
+// Open sends a GET request and returns the answer's body, however long it is or takes. The caller closes it.
+func (c *Client) Open(ctx context.Context, path string) (io.ReadCloser, error) {
+	return c.send(ctx, http.MethodGet, path, "", nil)
 }
 
-// Do sends a request and decodes the answer's "result" into result, unless that is nil.
-func (c *Client) Do(ctx context.Context, method, path, contentType string, body []byte, result any) error {
+func (c *Client) send(ctx context.Context, method, path, contentType string, body []byte) (io.ReadCloser, error) {
 	request, err := http.NewRequestWithContext(ctx, method, c.BaseURL()+path, bytes.NewReader(body))
 	if err != nil {
-		return fmt.Errorf("invalid server URL: %w", err)
+		return nil, fmt.Errorf("invalid server URL: %w", err)
 	}
 	user := cmp.Or(c.User, os.Getenv("GRAFT_USER"), defaultUser)
 	request.Header.Set("X-User", user)
@@ -96,18 +97,34 @@ func (c *Client) Do(ctx context.Context, method, path, contentType string, body 
 	}
 	response, err := httpClient.Do(request)
 	if err != nil {
-		if wrapper := (*url.Error)(nil); errors.As(err, &wrapper) {
+		if wrapper, ok := errors.AsType[*url.Error](err); ok {
 			err = wrapper.Err
 		}
-		return fmt.Errorf("no answer from %s: %w\nstart a server with `graft serve`, or name one with --url or GRAFT_URL", c.BaseURL(), err)
+		return nil, fmt.Errorf("no answer from %s: %w\nstart a server with `graft serve`, or name one with --url or GRAFT_URL", c.BaseURL(), err)
 	}
-	defer func() { _ = response.Body.Close() }()
-	answer, err := io.ReadAll(io.LimitReader(response.Body, maxAnswer))
+	if response.StatusCode < http.StatusMultipleChoices {
+		return response.Body, nil
+	}
+	answer, _ := readAll(response.Body) // the status alone still makes an error
+	return nil, failure(response, answer, user)
+}
+
+func readAll(body io.ReadCloser) ([]byte, error) {
+	defer func() { _ = body.Close() }()
+	return io.ReadAll(io.LimitReader(body, maxAnswer))
+}
+
+// Do sends a request and decodes the answer's "result" into result, unless that is nil.
+func (c *Client) Do(ctx context.Context, method, path, contentType string, body []byte, result any) error {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	stream, err := c.send(ctx, method, path, contentType, body)
 	if err != nil {
 		return err
 	}
-	if response.StatusCode >= http.StatusMultipleChoices {
-		return failure(response, answer, user)
+	answer, err := readAll(stream)
+	if err != nil {
+		return err
 	}
 	if result == nil {
 		return nil
