@@ -1,0 +1,148 @@
+// Package tenants runs separate applications in one process: it picks each request's tenant, holds
+// it to its quotas, and lets operators manage tenants under /structr/tenants.
+package tenants
+
+import (
+	"context"
+	"net"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/graft-dev/graft/host/internal/fault"
+	"github.com/graft-dev/graft/host/internal/kernel"
+	"github.com/graft-dev/graft/host/internal/objects"
+	"github.com/graft-dev/graft/host/internal/sandbox"
+	"github.com/graft-dev/graft/host/internal/web"
+)
+
+// Header names a request's tenant.
+const Header = "X-Graft-Tenant"
+
+// refreshEvery is how soon a node sees what an operator has changed through another node.
+const refreshEvery = time.Second
+
+// manager holds one server's tenants.
+type manager struct {
+	kernel  *kernel.Kernel
+	sandbox *sandbox.Sandbox
+	// directory is the registry as it was last read.
+	directory  atomic.Pointer[directory]
+	refreshing sync.Mutex
+	// changing lets one operator at a time create, change or delete.
+	changing sync.Mutex
+}
+
+// directory is an immutable view of the tenants that are being served.
+type directory struct {
+	version        string
+	byName, byHost map[string]*tenant
+}
+
+// tenant is one version of a tenant's settings.
+type tenant struct {
+	name string
+	record
+	settings *objects.Settings
+	// gate outlives changes to the settings.
+	gate *gate
+}
+
+// Install adds tenant selection, quotas and the management routes.
+func Install(k *kernel.Kernel) error {
+	m := &manager{kernel: k, sandbox: sandbox.Of(k)}
+	m.directory.Store(&directory{})
+	k.Tenant, k.Tenants = m.pick, m.names
+	k.Use(m.admit)
+	m.addRoutes(k)
+
+	life, end := context.WithCancel(context.Background())
+	var background sync.WaitGroup
+	k.OnStop(func() {
+		end()
+		background.Wait()
+	})
+	k.OnStart(func(ctx context.Context) error {
+		background.Go(func() { m.follow(life) })
+		return m.refresh(ctx)
+	})
+	return nil
+}
+
+func (m *manager) follow(ctx context.Context) {
+	if err := m.finishInterrupted(ctx); err != nil && ctx.Err() == nil {
+		m.kernel.Log.Warn("The data of a deleted tenant could not be removed", "error", err)
+	}
+	for ticks := time.Tick(refreshEvery); ; {
+		select {
+		case <-ticks:
+			_ = m.refresh(ctx) // while the store is away, requests report that
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (m *manager) pick(ctx context.Context, r *web.Request) (*objects.App, error) {
+	known := m.directory.Load()
+	name := strings.ToLower(strings.TrimSpace(r.Header(Header)))
+	if name == "" && len(known.byHost) > 0 {
+		if t := known.forHost(r.Host); t != nil {
+			name = t.name
+		}
+	}
+	if name == "" || name == objects.DefaultTenant {
+		return m.kernel.App(ctx, objects.DefaultTenant)
+	}
+	t := known.byName[name]
+	if t == nil && validName.MatchString(name) {
+		// Another node may have created it a moment ago.
+		if err := m.refresh(ctx); err != nil {
+			return nil, err
+		}
+		t = m.directory.Load().byName[name]
+	}
+	if t == nil || !t.gate.enter() {
+		return nil, noSuchTenant(name)
+	}
+	defer t.gate.leave()
+	app, err := m.kernel.App(ctx, name)
+	if err == nil && app.Settings() != t.settings {
+		// The application was opened while the settings were being changed.
+		m.refreshing.Lock()
+		defer m.refreshing.Unlock()
+		if settings := m.settings(name); settings != nil {
+			app.SetSettings(settings)
+		}
+	}
+	return app, err
+}
+
+func noSuchTenant(name string) error { return fault.NotFound("There is no tenant %.100q", name) }
+
+// forHost prefers a tenant that lists the host with its port.
+func (d *directory) forHost(host string) *tenant {
+	host = strings.ToLower(host)
+	if t := d.byHost[host]; t != nil {
+		return t
+	}
+	if bare, _, err := net.SplitHostPort(host); err == nil {
+		host = bare
+	}
+	return d.byHost[strings.TrimSuffix(host, ".")]
+}
+
+func (m *manager) names(ctx context.Context) ([]string, error) {
+	if err := m.refresh(ctx); err != nil {
+		return nil, err
+	}
+	return m.directory.Load().names(), nil
+}
+
+func (m *manager) settings(name string) *objects.Settings {
+	if t := m.directory.Load().byName[name]; t != nil {
+		return t.settings
+	}
+	return nil
+}
