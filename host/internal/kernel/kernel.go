@@ -43,6 +43,8 @@ type Kernel struct {
 	Tenant func(ctx context.Context, r *web.Request) (*objects.App, error)
 	// Tenants lists the names of all tenants.
 	Tenants func(ctx context.Context) ([]string, error)
+	// Settings, if set, gives the settings that a tenant opens with, or nil for none.
+	Settings func(tenant string) *objects.Settings
 	// Authenticate runs first in each transaction of a request, as superuser, and says who is
 	// calling. It may set tx.Locale.
 	Authenticate func(c *Call, tx *objects.Tx) (objects.Caller, error)
@@ -169,6 +171,11 @@ func (k *Kernel) App(ctx context.Context, name string) (*objects.App, error) {
 		log = log.With("tenant", name)
 	}
 	app := objects.NewApp(name, k.Model, k.Store, k.Config, log)
+	if k.Settings != nil {
+		if settings := k.Settings(name); settings != nil {
+			app.SetSettings(settings)
+		}
+	}
 	if err := app.RunAsSuperuser(ctx, k.Initialize); err != nil {
 		return nil, fmt.Errorf("opening the tenant %s: %w", name, err)
 	}
