@@ -328,7 +328,7 @@ func (s *search) sortedPath() (path, bool) {
 }
 
 // fewCandidates is up to how many candidates are cheaper to load and sort than to find in order.
-const fewCandidates = 1000
+var fewCandidates = 1000
 
 // choose tries each path for a while, and takes the one with the fewest candidates. few is false if
 // all have many. The choice does not depend on the page, so pages never overlap.

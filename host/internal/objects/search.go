@@ -229,7 +229,7 @@ func (s *search) page(p path, start, countTo int, yield func(*Object) bool) (cou
 // inOrder reads the page off a sorted path. unsorted holds the same matches among fewer candidates:
 // it serves to count, and takes over if matches turn out to be rare along the sorted path.
 func (s *search) inOrder(sorted, unsorted path, yield func(*Object) bool) (count int) {
-	const patience = 20 * fewCandidates
+	patience := 20 * fewCandidates
 	candidates, gaveUp := s.resolveTies(sorted), false
 	if !unsorted.sorted && !sorted.exact && unsorted.rank != rankEverything {
 		all := candidates

@@ -25,8 +25,8 @@ const (
 )
 
 type timing struct {
-	shape                     string
-	count                     int64
+	shape                    string
+	count                    int64
 	total, shortest, longest time.Duration
 }
 

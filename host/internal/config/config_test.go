@@ -1,0 +1,52 @@
+package config
+
+import (
+	"strings"
+	"testing"
+	"time"
+)
+
+var (
+	testTimeout = Duration("test.timeout", "5s", "")
+	testMemory  = Size("test.memory", "64MiB", "")
+	testStore   = String("test.store", "", "")
+	_           = Family("test.*.client_secret", "")
+)
+
+func TestSourcesWinInOrder(t *testing.T) {
+	c, warnings, err := Load(Sources{
+		File:      []byte("\uFEFF# comment\r\ntest.timeout = 1s\r\nTest.Memory=1kB\r\ntest.store = file\r\ntest.github.client_secret = a=b"),
+		Environ:   []string{"GRAFT_TEST_TIMEOUT=2s", "GRAFT_TEST_STORE=env", "HOME=/"},
+		Overrides: map[string]string{"test.store": "postgres://u:p@db/x"},
+	})
+	if err != nil || warnings != nil {
+		t.Fatal(err, warnings)
+	}
+	if testTimeout.Get(c) != 2*time.Second || testMemory.Get(c) != 1000 || testStore.Get(c) != "postgres://u:p@db/x" || c.Text("test.github.client_secret") != "a=b" {
+		t.Errorf("got %v", c.values)
+	}
+	if shown := c.Effective(); shown["test.store"] != "******" || shown["test.github.client_secret"] != "******" || shown["test.timeout"] != "2s" {
+		t.Errorf("effective values: %v", shown)
+	}
+}
+
+func TestBadSettingsAreNamed(t *testing.T) {
+	_, warnings, _ := Load(Sources{File: []byte("test.timout = 1s")})
+	if len(warnings) != 1 || !strings.Contains(warnings[0], `did you mean "test.timeout"`) {
+		t.Errorf("warnings: %v", warnings)
+	}
+	for file, want := range map[string]string{"test.memory = lots": "test.memory", "\nno equals sign": "line 2"} {
+		if _, _, err := Load(Sources{File: []byte(file)}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gave %v", file, err)
+		}
+	}
+}
+
+func FuzzLoad(f *testing.F) {
+	f.Add([]byte("test.memory = 1.5GiB\ntest.x.client_secret=1\n!c\nother=2"))
+	f.Fuzz(func(t *testing.T, file []byte) {
+		if c, _, err := Load(Sources{File: file}); err == nil && (testMemory.Get(c) < 0 || len(c.Effective()) < 3) {
+			t.Fatalf("%q gave %v", file, c.Effective())
+		}
+	})
+}
