@@ -12,8 +12,7 @@ import (
 
 func newApp(t testing.TB) *objects.App {
 	t.Helper()
-	store, err := storage.OpenMemory()
-	must(t, err)
+	store := storage.OpenMemory()
 	t.Cleanup(func() { must(t, store.Close()) })
 	cfg, _, err := config.Load(config.Sources{File: []byte("application.encryption.secret = for tests")})
 	must(t, err)

@@ -32,8 +32,12 @@ func referencedID(given any) (graph.ID, bool) {
 }
 
 func notFound(code int, holder string, p *schema.Property, given any) error {
-	if m, ok := given.(*value.Map); ok && m.Has("id") {
-		given = m.Get("id")
+	if document, ok := given.(*value.Map); ok && document.Has("id") {
+		given = document.Get("id")
+	} else if ok {
+		// The document may hold a password, so it is not repeated.
+		return fault.New(code, "%s.%s: no %s has the unique values given, and this relationship does not create one", holder, p.Name, p.Related()).
+			With(fault.Entry{Type: holder, Property: p.Name, Token: "object_not_found"})
 	}
 	return fault.New(code, "%s.%s: no %s was found for %.200s", holder, p.Name, p.Related(), value.AppendJSON(nil, given)).
 		With(fault.Entry{Type: holder, Property: p.Name, Token: "object_not_found", Detail: given})
@@ -141,6 +145,9 @@ func (tx *Tx) identify(holder string, p *schema.Property, document *value.Map) (
 	c := tx.view.classes[p.Related()]
 	if named := tx.view.classes[document.Text("type")]; named != nil && named.Is(c.Name) {
 		c = named
+	}
+	if c.Name == "AbstractSchemaNode" {
+		c = tx.view.classes["SchemaNode"]
 	}
 	// Users and groups are found by name and address, also where either would do.
 	isPrincipal := c.Name == "Principal" || c.Is("User")
