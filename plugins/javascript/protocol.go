@@ -9,8 +9,8 @@ package javascript
 const (
 	// CommandCompile is followed by a shape and the source. The reply is bytecode.
 	CommandCompile = 'C'
-	// CommandRun is followed by a 64-bit random seed, a 32-bit slot, bytecode to load into the slot
-	// (empty if the instance has it) and the value of this. The reply is a value.
+	// CommandRun is followed by a 64-bit random seed, the 32-bit slot of a script and the value of
+	// this. The reply is a value. An instance that lacks the script asks for it with [OpCode].
 	CommandRun = 'R'
 	// CommandFunction calls a function of a JavaScript plugin. It is followed by a seed and three
 	// values: the name, this and the argument. The reply is a value.
@@ -53,6 +53,7 @@ const (
 	OpText      = "js.text"      // concatenates the values as text
 	OpBecome    = "js.become"    // acts as the given user, or as superuser without one
 	OpRestore   = "js.restore"   // undoes the last OpBecome
+	OpCode      = "js.code"      // the handle is a slot, and the answer its bare bytecode
 	OpLimit     = "js.limit"     // the argument is the token of a limit that the engine has reached
 )
 

@@ -123,15 +123,20 @@ static int compile(uint32_t at) {
     return 0;
 }
 
-static int load_script(uint32_t slot, const uint8_t *bytecode, uint32_t len) {
-    int shape = bytecode[0];
+// load_script asks the host for the bytecode of a slot.
+static int load_script(uint32_t slot) {
     if (slot >= scripts_size) {
-        scripts_size = slot * 2 + 16;
-        if (!(scripts = realloc(scripts, scripts_size * sizeof *scripts)))
+        uint32_t size = slot * 2 + 16;
+        if (!(scripts = realloc(scripts, size * sizeof *scripts)))
             graft_limit("memory_limit_exceeded");
+        while (scripts_size < size)
+            scripts[scripts_size++].function = JS_UNDEFINED;
     }
-    scripts[slot].function = JS_UNDEFINED;
-    JSValue function = JS_ReadObject(context, bytecode + 1, len - 1, JS_READ_OBJ_BYTECODE);
+    uint32_t start = wire.top;
+    send("js.code", slot, JS_ATOM_empty_string, 0, NULL);
+    int shape = wire.bytes[start];
+    JSValue function = JS_ReadObject(context, wire.bytes + start + 1, wire.top - start - 1, JS_READ_OBJ_BYTECODE);
+    wire.top = start;
     if (!JS_IsException(function))
         function = js_closure(context, function, NULL, NULL);
     if (!JS_IsException(function) && (shape == SHAPE_FUNCTION || shape == SHAPE_TRANSLATION))
@@ -145,9 +150,8 @@ static int load_script(uint32_t slot, const uint8_t *bytecode, uint32_t len) {
 }
 
 static JSValue run_script(uint32_t at) {
-    uint32_t len, slot = read_u32(&at);
-    const char *bytecode = read_bytes(&at, &len);
-    if (len > 0 && load_script(slot, (const uint8_t *)bytecode, len))
+    uint32_t slot = read_u32(&at);
+    if ((slot >= scripts_size || JS_IsUndefined(scripts[slot].function)) && load_script(slot))
         return JS_EXCEPTION;
     struct Script script = scripts[slot];
     JSValue self = read_value(&at);
