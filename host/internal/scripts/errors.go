@@ -1,0 +1,280 @@
+package scripts
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/graft-dev/graft/abi"
+	"github.com/graft-dev/graft/host/internal/builtins"
+	"github.com/graft-dev/graft/host/internal/eventlog"
+	"github.com/graft-dev/graft/host/internal/fault"
+	"github.com/graft-dev/graft/host/internal/sandbox"
+	"github.com/graft-dev/graft/host/internal/value"
+	"github.com/graft-dev/graft/plugins"
+	"github.com/graft-dev/graft/plugins/javascript"
+)
+
+const (
+	scriptingMessage = "Server-side scripting error"
+	// maxLoggedFailures bounds the log of a request in which, say, every row fails.
+	maxLoggedFailures = 32
+	maxReasonBytes    = 4 << 10
+)
+
+// Failure says where and why code failed. It is the cause of the *fault.Error that Run returns.
+type Failure struct {
+	// Name is that of the code.
+	Name   string
+	Reason string
+	// Line and Column are in the author's source and start at 1. They are 0 if unknown.
+	Line, Column int
+	Stack        string
+
+	fatal, assertion, logged bool
+	cause                    error
+}
+
+func (f *Failure) Error() string {
+	if f.Line == 0 {
+		return f.Name + ": " + f.Reason
+	}
+	return fmt.Sprintf("%s, line %d, column %d: %s", f.Name, f.Line, f.Column, f.Reason)
+}
+
+// Unwrap returns what stopped the guest, if that was not the code's own doing.
+func (f *Failure) Unwrap() error { return f.cause }
+
+// FailureOf returns the Failure behind an error of Run, or nil.
+func FailureOf(err error) *Failure {
+	failure, _ := errors.AsType[*Failure](err)
+	return failure
+}
+
+// IsFatal reports whether an error must end the request: a limit, or trouble with the store.
+func IsFatal(err error) bool {
+	if failure := FailureOf(err); failure != nil {
+		return failure.fatal
+	}
+	_, isRefusal := errors.AsType[*fault.Error](err)
+	return err != nil && !isRefusal
+}
+
+// IsAssertion reports whether an error is that of a failed assert.
+func IsAssertion(err error) bool {
+	failure := FailureOf(err)
+	return failure != nil && failure.assertion
+}
+
+// scriptingError is the answer for code that is at fault. Only admins learn more than that.
+func (s *session) scriptingError(failure Failure) *fault.Error {
+	answer := &fault.Error{Code: http.StatusUnprocessableEntity, Message: scriptingMessage, Cause: &failure}
+	if s.explains {
+		answer.With(s.entry("script_error", &failure))
+	}
+	return answer
+}
+
+func (s *session) entry(token string, failure *Failure) fault.Entry {
+	entry := fault.Entry{Type: "Script", Token: token}
+	if s.explains {
+		entry.Detail, entry.Extra = failure.Error(), value.MapOf("name", failure.Name)
+		if failure.Line > 0 {
+			entry.Extra.Set("line", int64(failure.Line))
+			entry.Extra.Set("column", int64(failure.Column))
+		}
+		if failure.Stack != "" {
+			entry.Extra.Set("stack", failure.Stack)
+		}
+	}
+	return entry
+}
+
+func (f *frame) unknownFunction(format string, args ...any) error {
+	failure := &Failure{Name: f.code.name, Reason: fmt.Sprintf(format, args...)}
+	answer := &fault.Error{Code: http.StatusUnprocessableEntity, Message: scriptingMessage, Cause: failure}
+	return answer.With(f.entry(abi.TokenUnknownFunction, failure))
+}
+
+// conclude turns whatever stopped the code into an error to answer with. One that code must not
+// outlive also aborts the transaction, so that nothing depends on callers passing it on.
+func (f *frame) conclude(err error) error {
+	if errors.Is(err, builtins.ErrTooLarge) {
+		err = f.guests.Fail(abi.TokenOutputLimit, err.Error())
+	}
+	err = sandbox.Fault(f.tx, cmp.Or(f.tx.Err(), f.guests.Err(), err))
+	answer, isRefusal := errors.AsType[*fault.Error](err)
+	if !isRefusal {
+		f.tx.Abort(err)
+		return err
+	}
+	if answer.Cause != nil && FailureOf(answer) == nil {
+		failure := &Failure{Name: f.code.name, Reason: answer.Message, fatal: f.tx.Err() != nil, cause: answer.Cause}
+		answer.Cause = failure
+		if stop, ok := errors.AsType[*plugins.Error](failure.cause); ok {
+			failure.Reason = stop.Token + ": " + stop.Message
+			if f.explains && len(answer.Entries) > 0 {
+				answer.Entries[0].Detail = failure.Error()
+			}
+		}
+		f.logFailure(failure)
+	}
+	return err
+}
+
+// logMistake logs an error unless the code meant to answer with it.
+func (s *session) logMistake(err error) {
+	if failure := FailureOf(err); failure != nil && !failure.assertion {
+		s.logFailure(failure)
+	}
+}
+
+// logError logs an error that the client may never see.
+func (s *session) logError(code *Code, err error) {
+	if failure := FailureOf(err); failure != nil {
+		s.logFailure(failure)
+	} else if !IsFatal(err) {
+		s.logFailure(&Failure{Name: code.name, Reason: clip(err.Error())})
+	}
+}
+
+func (s *session) logFailure(failure *Failure) {
+	if failure.logged {
+		return
+	}
+	failure.logged = true
+	if s.loggedFailures++; s.loggedFailures > maxLoggedFailures && !failure.fatal {
+		if s.loggedFailures == maxLoggedFailures+1 {
+			s.tx.App.Log.Warn("Further failures of code in this request are not logged")
+		}
+		return
+	}
+	fields := []any{"name", failure.Name, "reason", failure.Reason}
+	if failure.Line > 0 {
+		fields = append(fields, "line", int64(failure.Line), "column", int64(failure.Column))
+	}
+	if failure.Stack != "" {
+		fields = append(fields, "stack", failure.Stack)
+	}
+	s.tx.App.Log.Warn("Code failed", fields...)
+	s.tx.App.Events.Record(eventlog.Scripting, failure.Error(), fields...)
+}
+
+// thrownErrors keeps the last errors that were thrown into the guest, by serial number.
+type thrownErrors struct {
+	count int64
+	last  []*fault.Error
+}
+
+const maxThrown = 256
+
+func (t *thrownErrors) add(err *fault.Error) (serial int64) {
+	if len(t.last) < maxThrown {
+		t.last = append(t.last, nil)
+	}
+	t.last[t.count%maxThrown] = err
+	t.count++
+	return t.count
+}
+
+func (t *thrownErrors) get(serial int64) *fault.Error {
+	if serial < 1 || serial > t.count || serial <= t.count-maxThrown {
+		return nil
+	}
+	return t.last[(serial-1)%maxThrown]
+}
+
+// uncaught gives the error for an exception that left a script. A refusal keeps its own status.
+func (f *frame) uncaught(reply []byte) error {
+	failure, refusal := f.readException(reply)
+	if refusal == nil {
+		return f.scriptingError(failure)
+	}
+	if inner := FailureOf(refusal); inner != nil {
+		if inner.assertion && inner.Line == 0 {
+			inner.Name, inner.Line, inner.Column = failure.Name, failure.Line, failure.Column
+		}
+		return refusal
+	}
+	located := *refusal
+	failure.Reason, located.Cause = refusal.Error(), &failure
+	return &located
+}
+
+// readException reads the guest's account of an exception, and finds the host's error if it was one.
+func (f *frame) readException(reply []byte) (Failure, *fault.Error) {
+	r := reader{frame: f, rest: reply}
+	parts, _ := r.value(0).([]any)
+	if len(parts) != 3 {
+		return Failure{Name: f.code.name, Reason: "the code threw something that cannot be shown"}, nil
+	}
+	failure := Failure{Name: f.code.name, Reason: clip(Text(parts[0]))}
+	f.locate(&failure, clip(Text(parts[1])))
+	serial, _ := parts[2].(int64)
+	return failure, f.thrown.get(serial)
+}
+
+func clip(text string) string {
+	if len(text) <= maxReasonBytes {
+		return text
+	}
+	return strings.ToValidUTF8(text[:maxReasonBytes], "") + "…"
+}
+
+var stackLine = regexp.MustCompile(`(?m)^\s*at (?:(.*) \()?([^\s():]+):(\d+):(\d+)\)?$`)
+
+// locate rewrites the engine's stack so that it shows only the author's code, by the author's lines.
+func (f *frame) locate(failure *Failure, stack string) {
+	var lines []string
+	if f.code.language == languagePlugin {
+		stack = f.plugin.Bundle.MapStack(stack)
+	}
+	for _, match := range stackLine.FindAllStringSubmatch(stack, -1) {
+		function, file := match[1], match[2]
+		line, _ := strconv.Atoi(match[3])
+		column, _ := strconv.Atoi(match[4])
+		if file == javascript.ScriptFile {
+			file = f.code.name
+			line, column = f.code.place(line, column)
+		} else if f.code.language != languagePlugin || file == "prelude" {
+			continue
+		}
+		if failure.Line == 0 {
+			failure.Line, failure.Column = line, column
+		}
+		if function != "" && function[0] != '<' {
+			file = function + " in " + file
+		}
+		lines = append(lines, fmt.Sprintf("at %s:%d:%d", file, line, column))
+	}
+	if f.code.language == languagePlugin || len(lines) > 1 && f.code.language == languageJavaScript {
+		failure.Stack = strings.Join(lines, "\n")
+	}
+}
+
+// place turns a position in what the engine compiled into one in the source.
+func (c *Code) place(line, column int) (int, int) {
+	if c.language == languageStructr {
+		if line < 1 || line > len(c.translation.Lines) {
+			return 1, 1
+		}
+		at := c.translation.Lines[line-1]
+		return at.Line, at.Column
+	}
+	number, text := 0, ""
+	for text = range strings.SplitSeq(c.source, "\n") {
+		if number++; number >= line {
+			break
+		}
+	}
+	if number < line { // in the wrapper, after the source's end
+		column = len(text) + 1
+	}
+	// The engine counts bytes.
+	return number, utf8.RuneCountInString(text[:max(0, min(column-1, len(text)))]) + 1
+}
