@@ -22,8 +22,6 @@ const (
 	memory = 250 * time.Millisecond
 )
 
-var epoch = time.Now().Add(-memory)
-
 // Party is one of those between whom time is shared. The zero value is ready to use.
 type Party struct {
 	held    int
@@ -44,6 +42,7 @@ type Turn struct {
 // Scheduler is safe for concurrent use.
 type Scheduler struct {
 	processors int
+	epoch      time.Time
 	// last is the party that was touched last, and changed when that was another than before.
 	last    atomic.Pointer[Party]
 	changed atomic.Int64
@@ -54,18 +53,22 @@ type Scheduler struct {
 }
 
 // New returns a scheduler for the processors that Go uses.
-func New() *Scheduler { return &Scheduler{processors: runtime.GOMAXPROCS(0)} }
+func New() *Scheduler { return newScheduler(runtime.GOMAXPROCS(0)) }
+
+func newScheduler(processors int) *Scheduler {
+	return &Scheduler{processors: processors, epoch: time.Now().Add(-memory)}
+}
 
 // Touch notes that a party is active.
 func (s *Scheduler) Touch(party *Party) {
 	if s.last.Load() != party && s.last.Swap(party) != nil {
-		s.changed.Store(int64(time.Since(epoch)))
+		s.changed.Store(int64(time.Since(s.epoch)))
 	}
 }
 
 // Contended reports whether several parties were active lately.
 func (s *Scheduler) Contended() bool {
-	return time.Since(epoch)-time.Duration(s.changed.Load()) < memory
+	return time.Since(s.epoch)-time.Duration(s.changed.Load()) < memory
 }
 
 // Next ends the previous turn, if there is one, and waits for another. It returns nil after timeout.

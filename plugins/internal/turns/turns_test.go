@@ -1,0 +1,54 @@
+package turns
+
+import (
+	"strings"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+func TestPartiesAlternateHoweverManyGuestsTheyHave(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newScheduler(2)
+		parties := map[byte]*Party{'a': {}, 'b': {}}
+		s.Touch(parties['b'])
+		var order []byte
+		var guests sync.WaitGroup
+		for _, name := range []byte("aaaaaaaab") {
+			guests.Go(func() {
+				var turn *Turn
+				for range 5 {
+					turn = s.Next(turn, parties[name], time.Hour)
+					order = append(order, name) // only one guest has a turn while two parties are active
+					time.Sleep(Quantum)
+				}
+				s.End(turn)
+			})
+			synctest.Wait()
+		}
+		guests.Wait()
+		if last := strings.LastIndexByte(string(order), 'b'); len(order) != 45 || last > 11 {
+			t.Errorf("the turns went %s", order)
+		}
+	})
+}
+
+func TestLonePartyGetsEveryProcessor(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s, party := newScheduler(3), &Party{}
+		for i := range 4 {
+			if turn := s.Next(nil, party, Quantum); (turn != nil) != (i < 3) {
+				t.Errorf("turn %d: %v", i, turn)
+			}
+		}
+		// The holders never come back, as if they were blocked.
+		if s.Next(nil, party, lease) == nil {
+			t.Error("abandoned turns did not expire")
+		}
+		time.Sleep(2 * lease)
+		if s.held != 0 || s.circle.Len() != 0 {
+			t.Errorf("%d turns are held, and %d parties wait", s.held, s.circle.Len())
+		}
+	})
+}
