@@ -46,10 +46,7 @@ func StartWith(t testing.TB, options launch.Options, settings ...string) *App {
 		all[strings.TrimSpace(key)] = strings.TrimSpace(text)
 	}
 	if options.Store == nil && all["data"] == "" && all["store"] == "" {
-		store, err := storage.OpenMemory()
-		if err != nil {
-			t.Fatal(err)
-		}
+		store := storage.OpenMemory()
 		t.Cleanup(func() {
 			if err := store.Close(); err != nil {
 				t.Error(err)

@@ -133,6 +133,10 @@ func usersNamed(tx *objects.Tx, name string) ([]*objects.Object, error) {
 	const searched = 64
 	byAddress, addressErr := userByAddress(tx, normalAddress(name))
 	users, err := tx.Find(query.Query{Type: userType, Where: []query.Cond{query.Equal("name", name)}, Sort: query.ByAge, Limit: searched})
+	// Others who take an admin's name must not crowd the admin out.
+	if i := slices.IndexFunc(users, func(user *objects.Object) bool { return user.Bool("isAdmin") }); i > 0 {
+		users[0], users[i] = users[i], users[0]
+	}
 	if byAddress != nil {
 		users = slices.DeleteFunc(users, func(user *objects.Object) bool { return user.ID() == byAddress.ID() })
 		users = slices.Insert(users, 0, byAddress)
