@@ -20,7 +20,7 @@ import (
 
 const (
 	module          = "github.com/graft-dev/graft"
-	versionVariable = module + "/host/internal/cli.version"
+	versionVariable = module + "/host/internal/launch.version"
 	allTargets      = "linux/amd64,linux/arm64,darwin/amd64,darwin/arm64,windows/amd64,windows/arm64"
 )
 

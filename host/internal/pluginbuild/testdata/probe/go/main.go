@@ -64,7 +64,9 @@ func refuse(c *graft.Call, _ graft.Value) (any, error) {
 	return nil, graft.Errorf(409, "Already booked")
 }
 
-func relay(c *graft.Call, _ graft.Value) (graft.Value, error) { return c.Create("Nothing", graft.Data{}) }
+func relay(c *graft.Call, _ graft.Value) (graft.Value, error) {
+	return c.Create("Nothing", graft.Data{})
+}
 
 func rescue(c *graft.Call, args graft.Value) (string, error) {
 	var failure *graft.Error
