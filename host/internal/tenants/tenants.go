@@ -53,7 +53,7 @@ type tenant struct {
 func Install(k *kernel.Kernel) error {
 	m := &manager{kernel: k, sandbox: sandbox.Of(k)}
 	m.directory.Store(&directory{})
-	k.Tenant, k.Tenants = m.pick, m.names
+	k.Tenant, k.Tenants, k.Settings = m.pick, m.names, m.settings
 	k.Use(m.admit)
 	m.addRoutes(k)
 
