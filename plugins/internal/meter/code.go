@@ -35,8 +35,8 @@ type label struct {
 	entry int64
 	// branch is the longest path to a branch that targets the label.
 	branch int64
-	// price is the place of a loop's price in the output.
-	price int
+	// prices are the places of a loop's price in the output.
+	prices [2]int
 }
 
 // body rewrites one function at a time.
@@ -45,6 +45,8 @@ type body struct {
 	r      *reader
 	out    writer
 	labels []label
+	// index is the function's new index.
+	index uint32
 	// locals counts parameters too. It is also the index of the scratch local.
 	locals       uint32
 	usesScratch  bool
@@ -61,8 +63,8 @@ func (m *module) parseCode(r *reader) {
 	b := &body{module: m}
 	var whole writer
 	allLocals := uint32(0)
-	for _, typeIndex := range m.functions[len(m.info.Imports):] {
-		*b = body{module: m, r: r.part(), out: b.out[:0], labels: b.labels[:0]}
+	for n, typeIndex := range m.functions[len(m.info.Imports):] {
+		*b = body{module: m, index: m.moved(m.tick() + uint32(n)), r: r.part(), out: b.out[:0], labels: b.labels[:0]}
 		if len(b.r.data)-b.r.at > maxBodyBytes {
 			refuse("the module has a function of more than %d MiB", maxBodyBytes>>20)
 		}
@@ -103,13 +105,8 @@ func (b *body) rewrite(t functionType, w *writer) {
 	if price > unwindPath {
 		atExit = price / 2
 	}
-	b.subtract(w, Gauge(price-atExit, frame))
-	w.op(opGlobalGet, b.gauge())
-	w.put(opI64Const)
-	w.s64(exhausted)
-	w.put(opI64And, opI64Const, 0, opI64Ne, opIf, blockEmpty)
-	w.op(opCall, b.refuel())
-	w.put(opEnd, opBlock)
+	b.chargeEntry(w, Gauge(price-atExit, frame), len(t.params))
+	w.put(opBlock)
 	switch len(t.results) {
 	case 0:
 		w.put(blockEmpty)
@@ -124,6 +121,23 @@ func (b *body) rewrite(t functionType, w *writer) {
 		b.checkFuel(w)
 	}
 	w.put(opEnd)
+}
+
+// chargeEntry keeps its rare path apart as chargeLoop does, by calling the function anew. A stack
+// trace may show that extra frame.
+func (b *body) chargeEntry(w *writer, amount uint64, params int) {
+	b.subtract(w, amount)
+	w.op(opGlobalGet, b.gauge())
+	w.put(opI64Const)
+	w.s64(exhausted)
+	w.put(opI64And, opI64Const, 0, opI64Ne, opIf, blockEmpty)
+	w.op(opCall, b.refuel())
+	b.subtract(w, -amount)
+	for param := range params {
+		w.op(opLocalGet, uint32(param))
+	}
+	w.op(opCall, b.index)
+	w.put(opReturn, opEnd)
 }
 
 func (b *body) parseLocals(params int) list {
@@ -157,15 +171,30 @@ func (b *body) checkFuel(w *writer) {
 	w.put(opEnd)
 }
 
-// chargeLoop writes a charge whose price is filled in at the loop's end, and returns its place.
-func (b *body) chargeLoop() int {
+// chargeLoop writes a charge whose price is filled in at the loop's end, and returns the places for it.
+//
+// Where it can, the rare path refunds the price and starts the round again. Joining the common path
+// instead would make engines move that path's values out of their registers.
+func (b *body) chargeLoop(hasParams bool) [2]int {
+	change := func(opcode byte) int {
+		b.out.op(opGlobalGet, b.gauge())
+		b.out.put(opI64Const)
+		price := b.out.reserve()
+		b.out.put(opcode)
+		b.out.op(opGlobalSet, b.gauge())
+		return price
+	}
+	charge := change(opI64Sub)
+	if hasParams {
+		b.checkFuel(&b.out)
+		return [2]int{charge, charge}
+	}
 	b.out.op(opGlobalGet, b.gauge())
-	b.out.put(opI64Const)
-	price := b.out.reserve()
-	b.out.put(opI64Sub)
-	b.out.op(opGlobalSet, b.gauge())
-	b.checkFuel(&b.out)
-	return price
+	b.out.put(opI64Const, 0, opI64LtS, opIf, blockEmpty)
+	b.out.op(opCall, b.refuel())
+	refund := change(opI64Add)
+	b.out.put(opBr, 1, opEnd)
+	return [2]int{charge, refund}
 }
 
 // chargeBulk charges for the length that is on top of the stack.

@@ -101,13 +101,16 @@ func (b *body) open(opcode byte) {
 		refuse("the module nests more than %d blocks", maxNesting)
 	}
 	b.out.put(opcode)
+	hasParams := false
 	switch first := b.r.peek(); {
 	case first == blockEmpty:
 		b.out.put(b.r.byte())
 	case first > blockEmpty && first < 0x80:
 		b.out.put(b.r.valueType())
 	default:
-		b.out.s64(int64(b.r.index(len(b.types), "type")))
+		index := b.r.index(len(b.types), "type")
+		b.out.s64(int64(index))
+		hasParams = len(b.types[index].params) > 0
 	}
 	if opcode == opBlock {
 		// A block is no work, and an interpreter's dispatch opens hundreds.
@@ -115,7 +118,7 @@ func (b *body) open(opcode byte) {
 	}
 	opened := label{opcode: opcode, entry: b.path, branch: unreachable}
 	if opcode == opLoop {
-		opened.price = b.chargeLoop()
+		opened.prices = b.chargeLoop(hasParams)
 	}
 	b.labels = append(b.labels, opened)
 }
@@ -130,7 +133,9 @@ func (b *body) close() {
 		if closed.entry >= 0 {
 			price = max(price, closed.branch-closed.entry)
 		}
-		b.out.fill(closed.price, Gauge(price, 0))
+		for _, place := range closed.prices {
+			b.out.fill(place, Gauge(price, 0))
+		}
 	case opIf:
 		b.path = max(b.path, closed.branch, closed.entry)
 	default:

@@ -14,7 +14,7 @@ package meter
 import "fmt"
 
 // Version changes whenever the output of [Rewrite] does. It is part of the compile cache's key.
-const Version = 1
+const Version = 2
 
 // Names that the pass adds to a module.
 const (

@@ -74,7 +74,7 @@ func TestMeteredModuleComputesTheSame(t *testing.T) {
 // Cached code is found by Version, so output that changes under the same Version would run stale.
 func TestVersionCoversTheOutput(t *testing.T) {
 	metered, _, _ := Rewrite(testplugins.Wasm("instructions"))
-	if got := fmt.Sprintf("%d %.8x", Version, sha256.Sum256(metered)); got != "1 fba376e77b4ba787" {
+	if got := fmt.Sprintf("%d %.8x", Version, sha256.Sum256(metered)); got != "2 0cf8e9e0b9d2b55e" {
 		t.Errorf("got %q; if the pass has changed, raise Version and put the new value here", got)
 	}
 }
