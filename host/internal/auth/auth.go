@@ -6,6 +6,8 @@
 package auth
 
 import (
+	"github.com/coreos/go-oidc/v3/oidc"
+
 	"github.com/graft-dev/graft/host/internal/cors"
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/mail"
@@ -26,6 +28,7 @@ type Service struct {
 	cors      *cors.Service
 	outbox    *mail.Outbox
 	access    *objects.Part[accessRules]
+	issuers   cache[string, *oidc.Provider]
 	listenURL string
 }
 
@@ -47,6 +50,9 @@ func Install(k *kernel.Kernel) error {
 	attachUserBehaviour(k.Model)
 	s.installAccess(k)
 	s.installEndpoints(k)
+	s.installForms(k)
+	s.installMail(k)
+	s.installOAuth(k)
 	return nil
 }
 

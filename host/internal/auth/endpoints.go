@@ -24,8 +24,10 @@ func (s *Service) installEndpoints(k *kernel.Kernel) {
 		}}
 	}
 	resources := map[string]*kernel.Resource{
-		"login": post("_login", s.Login),
-		"token": post("_token", s.serveToken),
+		"login":          post("_login", s.Login),
+		"token":          post("_token", s.serveToken),
+		"registration":   post("_registration", s.register),
+		"reset-password": post("_resetPassword", s.requestReset),
 		"logout": {Signature: "_logout", Methods: onlyPost, Handle: func(r *kernel.RESTCall) (kernel.Result, error) {
 			return kernel.Result{}, s.Logout(r.Call, r.Tx)
 		}},
@@ -67,6 +69,7 @@ func (s *Service) serveMe(r *kernel.RESTCall) (kernel.Result, error) {
 // serveAdminToken is the admin UI's login. It needs no resource access permission, and uses no
 // cookies, so that the application's pages, which share its origin, never act as the admin.
 func (s *Service) serveAdminToken(c *kernel.Call) error {
+	c.Request.MaxBody = min(c.Request.MaxBody, maxFormSize)
 	fields, err := rest.Body(c.Request)
 	if err != nil {
 		return err

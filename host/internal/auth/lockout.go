@@ -58,6 +58,11 @@ func clearFailures(user *objects.Object) error {
 	return cmp.Or(user.StoreQuietly(graph.Prop{Name: "passwordAttempts", Value: int64(0)}), user.Tx().Store().Delete(lockKey(user.ID())))
 }
 
+// writeDecoy makes a transaction that has nothing to store take as long as one that has.
+func writeDecoy(tx *objects.Tx) error {
+	return tx.Store().Set(graph.Key("auth.decoy"), encodeTime(time.Now()))
+}
+
 // countUnknown is countFailure for a name that cannot sign in. It writes and locks just the same,
 // so that neither the time nor the answer tells which names exist. Names share 65,536 slots.
 func countUnknown(tx *objects.Tx, name string) (wasLocked bool, err error) {

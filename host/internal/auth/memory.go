@@ -100,6 +100,6 @@ func admitClient(c *kernel.Call) error {
 func chargeClient(c *kernel.Call) { memoryOf(c.App).failures.charge(clientOf(c)) }
 
 func tooManyAttempts(wait time.Duration) error {
-	return fault.New(http.StatusTooManyRequests, "Too many attempts to sign in; try again shortly").
+	return fault.New(http.StatusTooManyRequests, "Too many attempts; try again shortly").
 		WithHeader("Retry-After", strconv.Itoa(int(math.Ceil(wait.Seconds()))))
 }

@@ -189,9 +189,7 @@ func settle(c *kernel.Call, tx *objects.Tx, given credentials, candidates []acco
 		case err != nil:
 			return nil, err
 		case locked:
-			// The write makes this take as long as a wrong password.
-			_, err = countUnknown(tx, "")
-			return lockedOut(), err
+			return lockedOut(), writeDecoy(tx)
 		case needsSecondFactor(user):
 			// The count stays, or knowing the password would allow endless guesses at the code.
 			return nil, nil

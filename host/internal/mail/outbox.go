@@ -33,13 +33,14 @@ func NewOutbox(cfg *config.Config) *Outbox {
 	return &Outbox{config: cfg, queued: make(chan struct{}, maxQueued), sending: make(chan struct{}, maxSending), ctx: ctx, cancel: cancel}
 }
 
-// Configured reports whether mail goes anywhere.
-func (o *Outbox) Configured() bool { return testingKey.Get(o.config) || hostKey.Get(o.config) != "" }
-
 // Send queues a message.
 func (o *Outbox) Send(log *slog.Logger, m Message) {
 	if testingKey.Get(o.config) {
 		log.Info("Mail, not sent because of "+testingKey.Name, "to", m.To, "subject", m.Subject, "text", m.Text)
+		return
+	}
+	if hostKey.Get(o.config) == "" {
+		log.Error("A mail was dropped, because "+hostKey.Name+" is not set", "to", m.To)
 		return
 	}
 	select {
