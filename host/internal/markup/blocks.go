@@ -66,9 +66,9 @@ func mapLiterals(text string, rewrite func(string) string) string {
 	}
 }
 
-// CheckBlocks reports the first script block in text that is not closed.
+// CheckBlocks reports what is wrong with a source that is not HTML: its size, or an unclosed block.
 func CheckBlocks(text string) error {
-	p := parser{source: text}
+	p := newParser(text)
 	p.until(func(string) bool { return false })
 	return p.err
 }

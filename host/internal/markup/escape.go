@@ -112,7 +112,7 @@ func isHarmlessName(name string) bool {
 	return !strings.HasPrefix(name, "on") && !urlAttributes[name] && name != "srcdoc" && !holdsOnlyText(name)
 }
 
-var urlAttributes = setOf("href src action formaction xlink:href data")
+var urlAttributes = setOf("href src action formaction xlink:href data data-structr-success-target data-structr-failure-target")
 
 // InvalidURL stands in for a computed URL that would run code.
 const InvalidURL = "about:invalid"

@@ -11,10 +11,8 @@ import (
 // dropped. The error is a *SyntaxError.
 func Parse(source string) ([]*Node, error) {
 	root := &Node{}
-	p := parser{source: strings.TrimPrefix(source, "\ufeff"), open: []*Node{root}}
-	if len(source) > MaxSourceSize {
-		p.fail(0, "a page's source has at most %d MiB", MaxSourceSize>>20)
-	}
+	p := newParser(strings.TrimPrefix(source, "\ufeff"))
+	p.open = []*Node{root}
 	for !p.ended() {
 		p.text()
 		if !p.ended() {

@@ -18,6 +18,14 @@ type parser struct {
 	nodes int
 }
 
+func newParser(source string) *parser {
+	p := &parser{source: source}
+	if len(source) > MaxSourceSize {
+		p.fail(0, "a page's source has at most %d MiB", MaxSourceSize>>20)
+	}
+	return p
+}
+
 func (p *parser) rest() string { return p.source[p.at:] }
 func (p *parser) ended() bool  { return p.at >= len(p.source) }
 
