@@ -9,6 +9,7 @@ import (
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/rest"
+	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/host/internal/value"
 )
 
@@ -34,7 +35,8 @@ func serve(r *kernel.RESTCall) (kernel.Result, error) {
 	if err != nil {
 		return kernel.Result{}, err
 	}
-	rows, err := (&run{tx: r.Tx, source: source, query: parsed, parameters: parameters, timeLimit: 5 * time.Second}).execute()
+	timeLimit := sandbox.Of(r.Kernel).Limits(r.App).Timeout
+	rows, err := (&run{tx: r.Tx, source: source, query: parsed, parameters: parameters, timeLimit: timeLimit}).execute()
 	if observe := r.App.Model().OnSearch; observe != nil && err == nil {
 		observe(r.App, parsed.shape, time.Since(started))
 	}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"log/slog"
 	"testing"
-	"time"
 
 	"github.com/graft-dev/graft/host/internal/config"
 	"github.com/graft-dev/graft/host/internal/objects"
@@ -73,9 +72,7 @@ func ask(t testing.TB, app *objects.App, source string, r *run) (rows []string, 
 	if r.query, err = parse(source); err != nil {
 		return nil, err
 	}
-	if r.source = source; r.timeLimit == 0 {
-		r.timeLimit = time.Minute
-	}
+	r.source = source
 	err = app.RunAsSuperuser(t.Context(), func(tx *objects.Tx) error {
 		r.tx = tx
 		values, err := r.execute()

@@ -3,6 +3,7 @@ package cypher
 import (
 	"slices"
 
+	"github.com/graft-dev/graft/abi"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/query"
 	"github.com/graft-dev/graft/storage/graph"
@@ -113,7 +114,7 @@ func (m *matcher) walk(i int, node *objects.Object, trail []any) bool {
 		return true
 	}
 	if len(trail) > maxPathLength {
-		m.exceed("stack_limit_exceeded", "follows a path of more than %d links; give the pattern an upper bound", maxPathLength)
+		m.exceed(abi.TokenStackLimit, "follows a path of more than %d links; give the pattern an upper bound", maxPathLength)
 		return false
 	}
 	for _, w := range s.ways {

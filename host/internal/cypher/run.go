@@ -6,10 +6,13 @@
 package cypher
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"sync/atomic"
 	"time"
 
+	"github.com/graft-dev/graft/abi"
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/schema"
@@ -28,7 +31,7 @@ type run struct {
 	source     string
 	query      *statement
 	parameters *value.Map
-	timeLimit  time.Duration
+	timeLimit  time.Duration // 0 is none
 	// plain turns the planning off: patterns are matched as written, by scanning. Tests compare both ways.
 	plain bool
 
@@ -46,7 +49,7 @@ func (r *run) execute() ([]any, error) {
 			return nil, fault.Unprocessable("Cypher: the parameter $%s is missing", name)
 		}
 	}
-	ctx, cancel := context.WithTimeout(r.tx.Context(), r.timeLimit)
+	ctx, cancel := context.WithTimeout(r.tx.Context(), cmp.Or(r.timeLimit, math.MaxInt64))
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { r.expired.Store(true) })()
 	// The meter reaches into searches that run long without finding anything.
@@ -83,7 +86,7 @@ func (r *run) execute() ([]any, error) {
 // alive reports whether the query may go on.
 func (r *run) alive() bool {
 	if r.err == nil && r.expired.Load() {
-		r.exceed("time_limit_exceeded", "ran for more than %s; narrow its patterns or add a LIMIT", r.timeLimit)
+		r.exceed(abi.TokenTimeLimit, "ran for more than %s; narrow its patterns or add a LIMIT", r.timeLimit)
 	}
 	return r.err == nil
 }
@@ -97,7 +100,7 @@ func (r *run) exceed(token, format string, args ...any) {
 // spend adds to one of the counts of memory, and reports whether the query may go on.
 func (r *run) spend(count *int, bytes int) bool {
 	if *count += bytes; *count > maxHeldBytes {
-		r.exceed("memory_limit_exceeded", "needs more than %d MiB; return less or add a LIMIT", maxHeldBytes>>20)
+		r.exceed(abi.TokenMemoryLimit, "needs more than %d MiB; return less or add a LIMIT", maxHeldBytes>>20)
 	}
 	return r.alive()
 }
