@@ -97,7 +97,7 @@ func TestInspectNeedsNoServer(t *testing.T) {
 	file := filepath.Join(t.TempDir(), "greeter.wasm")
 	must(t, "new", dir)
 	must(t, "build", dir, "-o", file)
-	contains(t, must(t, "inspect", file), "graft_v1.call", "functions  hello", "POST /structr/rest/hello")
+	contains(t, must(t, "inspect", file), "graft_v1.reply", "functions  hello", "POST /structr/rest/hello")
 
 	source := "export function f() {}\nexport const methods = [{type: 'A', name: 'f', httpVerb: 'GET'}];"
 	contains(t, must(t, "inspect", script(t, t.TempDir(), source)), "JavaScript", "GET /structr/rest/A/<id>/f")
