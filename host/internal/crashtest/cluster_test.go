@@ -85,6 +85,9 @@ func TestWhatOneNodeDoesHoldsOnTheOthers(t *testing.T) {
 
 func checkSessionsAndTokens(a, b, c *node) {
 	const credentials = `{"name": "admin", "password": "admin"}`
+	for _, signature := range []string{"_login", "_token"} {
+		a.create("ResourceAccess", `{"signature": %q, "flags": 64, "visibleToPublicUsers": true}`, signature)
+	}
 	cookie, _, _ := strings.Cut(a.expect(200, "POST", "~/login", credentials, "Accept", "*/*").header.Get("Set-Cookie"), ";")
 	b.expect(200, "GET", "~/me", "", "Cookie", cookie)
 	c.expect(200, "POST", "~/logout", "", "Cookie", cookie)
