@@ -5,5 +5,5 @@ import "embed"
 
 // Pages holds the manual's Markdown files.
 //
-//go:embed *.md
+//go:embed *.md languages/*.md
 var Pages embed.FS

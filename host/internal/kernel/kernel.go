@@ -130,6 +130,7 @@ func (k *Kernel) Stop() {
 }
 
 // Pause makes the server report that it is not ready, until resume is called. It still serves.
+// Only an operator's request may cause it: it takes the node out of a load balancer.
 func (k *Kernel) Pause() (resume func()) {
 	k.pausers.Add(1)
 	return func() { k.pausers.Add(-1) }

@@ -143,7 +143,9 @@ func clearDatabase(k *kernel.Kernel, tx *objects.Tx) error {
 		return admin.Store("password", hash)
 	}
 	tx.AfterCommit(func() {
-		defer k.Pause()()
+		if app.IsDefault() {
+			defer k.Pause()()
+		}
 		err := app.Store.DropTenant(ctx, app.Name)
 		if app.FlushCaches(); err == nil {
 			err = app.RunAsSuperuser(ctx, restart)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net/http"
+	"path"
 	"regexp"
 	"strings"
 	"sync"
@@ -24,26 +25,25 @@ pre{padding:.8rem;overflow:auto;background:#8881}code{font-size:.9em}nav a{margi
 type manual struct{ markdown, html []byte }
 
 var (
-	pageLink = regexp.MustCompile(`\]\(([a-z-]+)\.md(#[^)]*)?\)`)
+	pageLink = regexp.MustCompile(`\]\((?:\.\./|languages/)?([a-z-]+)\.md(#[^)]*)?\)`)
 	image    = regexp.MustCompile(`!\[[^\]]*\]\([^)]*\)`)
 )
 
 // loadManual joins the manual's pages into one, in which links between them jump to their sections.
 var loadManual = sync.OnceValues(func() (manual, error) {
-	names, err := fs.Glob(docs.Pages, "*.md")
-	if err != nil {
-		return manual{}, err
-	}
+	// Glob fails only for a malformed pattern.
+	names, _ := fs.Glob(docs.Pages, "*.md")
+	guides, _ := fs.Glob(docs.Pages, "*/*.md")
 	converter := goldmark.New(goldmark.WithExtensions(extension.Table))
 	var markdown, contents, sections bytes.Buffer
-	for _, name := range names {
+	for _, name := range append(names, guides...) {
 		text, err := docs.Pages.ReadFile(name)
 		if err != nil {
 			return manual{}, err
 		}
 		text = image.ReplaceAll(text, nil)
 		markdown.Write(append(text, '\n'))
-		id := strings.TrimSuffix(name, ".md")
+		id := strings.TrimSuffix(path.Base(name), ".md")
 		fmt.Fprintf(&contents, `<a href="#%s">%[1]s</a> `, id)
 		fmt.Fprintf(&sections, `<section id="%s">`, id)
 		if err := converter.Convert(pageLink.ReplaceAll(text, []byte("](#$1)")), &sections); err != nil {
