@@ -9,6 +9,7 @@ export interface TypeInfo {
   traits: string[];
   isRel: boolean;
   isBuiltin: boolean;
+  isAbstract: boolean;
 }
 
 /** A property, as `_schema` describes it. */

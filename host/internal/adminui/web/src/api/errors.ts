@@ -64,7 +64,9 @@ export class ApiError extends Error {
   get summary(): string {
     const lines = this.problems.flatMap((problem) => {
       const text = describeProblem(problem, this.message);
-      return this.message.includes(text) ? [] : [[problem.property, text].filter(Boolean).join(': ')];
+      return this.message.includes(text) || text.endsWith(this.message)
+        ? []
+        : [[problem.property, text].filter(Boolean).join(': ')];
     });
     return [this.message, ...new Set(lines)].slice(0, 12).join('\n');
   }

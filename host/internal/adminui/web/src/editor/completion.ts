@@ -3,7 +3,7 @@ import type { Builtin, Vocabulary } from './types';
 
 function offer({ name, kind, signature, summary }: Builtin): Completion {
   const detail = signature?.startsWith(name) ? signature.slice(name.length) : signature;
-  return { label: name, detail, info: summary, boost: kind === 'keyword' ? 1 : 0 };
+  return { label: name, detail, info: summary?.replaceAll('`', ''), boost: kind === 'keyword' ? 1 : 0 };
 }
 
 function membersOf(owner: string, { builtins, types, properties }: Vocabulary): Completion[] {

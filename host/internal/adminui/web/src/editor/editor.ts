@@ -16,6 +16,19 @@ import type { Editor, EditorOptions, Mark } from './types';
 
 const fromOutside = Annotation.define<boolean>();
 
+// Left to replace highlighted text itself, Chromium copies its colour into a style attribute, which the CSP reports.
+const replaceSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data: text }, view) {
+    const { from, to } = view.state.selection.main;
+    if (inputType !== 'insertText' || text === null || from === to) return false;
+    const insert = () =>
+      view.state.update(view.state.replaceSelection(text), { userEvent: 'input.type', scrollIntoView: true });
+    const handled = view.state.facet(EditorView.inputHandler).some((handler) => handler(view, from, to, text, insert));
+    if (!handled) view.dispatch(insert());
+    return true;
+  },
+});
+
 function languageSupport({ language, vocabulary }: EditorOptions): Extension {
   const autocomplete = completeScript(vocabulary);
   switch (language) {
@@ -61,6 +74,7 @@ export function createEditor(host: HTMLElement, options: EditorOptions): Editor 
       autocompletion({ icons: false }),
       languageSupport(options),
       appearance,
+      replaceSelection,
       placeholder(options.placeholder ?? ''),
       // Tab stays unbound so that it leaves the editor, and Mod-Enter belongs to the form around it.
       keymap.of([

@@ -25,10 +25,16 @@ export const toasts = createStore<Toast[]>([]);
 /** The open question, if any. */
 export const question = createStore<Question | null>(null);
 
-/** Shows a short message. */
+/** Shows a short message. It replaces earlier ones, except failures. */
 export function notify(text: string, failed = false): void {
   const toast = { text, failed };
-  toasts.set([...toasts.get().slice(-2), toast]);
+  toasts.set([
+    ...toasts
+      .get()
+      .filter((other) => other.failed && other.text !== text)
+      .slice(-2),
+    toast,
+  ]);
   setTimeout(() => toasts.set(toasts.get().filter((other) => other !== toast)), failed ? 9000 : 2500);
 }
 

@@ -29,9 +29,14 @@ export function formatTime(time: number | string): string {
   return Number.isNaN(date.getTime()) ? String(time) : date.toLocaleString('sv');
 }
 
-/** What to call an object: its name, else its type and the start of its id. */
+/** The end of an id. Ids made at about the same time start alike. */
+export function shortId(id: string): string {
+  return id.slice(-8);
+}
+
+/** What to call an object: its name, else its type and short id. */
 export function labelOf(object: Ref): string {
-  return object.name || `${object.type ?? ''} ${object.id.slice(0, 8)}`.trim();
+  return object.name || `${object.type ?? ''} ${shortId(object.id)}`.trim();
 }
 
 /** Cuts text to at most `length` characters. */

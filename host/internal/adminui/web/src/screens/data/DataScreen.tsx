@@ -27,8 +27,8 @@ export function DataScreen() {
             ],
           },
           { title: 'Types', items: items(own) },
-          { title: 'Links', folded: true, items: items(types.filter((item) => item.isRel)) },
-          { title: 'Built in', folded: true, items: items(types.filter((item) => item.isBuiltin && !item.isRel)) },
+          { title: 'Links', folded: true, items: items(types.filter((item) => item.isRel && !item.isBuiltin)) },
+          { title: 'Built in', folded: true, items: items(types.filter((item) => item.isBuiltin)) },
         ]}
       />
       <div class="pane">

@@ -11,7 +11,7 @@ import { SearchBox } from '../../components/SearchBox';
 import { Table, type Column } from '../../components/Table';
 import { Value } from '../../components/Value';
 import { perform } from '../../lib/feedback';
-import { formatTime, plural } from '../../lib/format';
+import { formatTime, plural, shortId } from '../../lib/format';
 import { navigate, setQuery, useRoute } from '../../lib/router';
 import { useLoad } from '../../lib/useLoad';
 import { ImportDrawer } from './ImportDrawer';
@@ -33,6 +33,11 @@ function columnFor(property: PropertyInfo, { sort, order }: Record<string, strin
       return name === 'name' ? <strong>{value}</strong> : <Value value={value} />;
     },
   };
+}
+
+/** Built-in properties that no row has a value for, such as most of a Location's, only take up room. */
+function isWorthShowing({ dynamic, jsonName }: PropertyInfo, rows: Entity[]): boolean {
+  return dynamic || rows.some((row) => [row[jsonName] ?? []].flat().length > 0);
 }
 
 /** The objects of a type, to search, sort, page through and open. */
@@ -78,6 +83,7 @@ export function ObjectTable({ type, properties }: { type: TypeInfo; properties: 
         <Button
           tone="primary"
           icon="plus"
+          disabled={type.isAbstract}
           label={`New ${type.isRel ? 'link' : 'object'}`}
           onClick={() => open('new')}
         />
@@ -113,11 +119,13 @@ export function ObjectTable({ type, properties }: { type: TypeInfo; properties: 
                     kind: 'narrow',
                     cell: ({ id }) => (
                       <code class="muted" title={id}>
-                        {id.slice(0, 8)}
+                        …{shortId(id)}
                       </code>
                     ),
                   },
-                  ...shown.map((property) => columnFor(property, query)),
+                  ...shown
+                    .filter((property) => isWorthShowing(property, answer.result))
+                    .map((property) => columnFor(property, query)),
                 ]}
               />
               <Pager page={page} answer={answer} onPage={(next) => setQuery({ page: String(next) })} />

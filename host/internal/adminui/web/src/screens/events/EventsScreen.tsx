@@ -8,15 +8,16 @@ import { perform } from '../../lib/feedback';
 import { setQuery, useRoute } from '../../lib/router';
 import { useLoad } from '../../lib/useLoad';
 import { EventTable } from './EventTable';
-import { loadEvents } from './model';
+import { loadEvents, notableTypes } from './model';
 
-const eventTypes = ['Authentication', 'ResourceAccess', 'Scripting', 'Rest', 'Http', 'Csv', 'Maintenance'];
+const eventTypes = [...notableTypes, 'Rest', 'Http'];
 
 /** The runtime event log, kept up to date. */
 export function EventsScreen() {
   const { query } = useRoute();
   const page = Number(query.page) || 1;
-  const filter = { type: query.type, seen: query.unseen ? false : undefined };
+  const type = query.type === 'all' ? undefined : (query.type ?? notableTypes.join());
+  const filter = { type, seen: query.unseen ? false : undefined };
   const events = useLoad(JSON.stringify(query), () => loadEvents({ ...filter, _page: page, _pageSize: pageSize }), {
     every: 3000,
     keep: true,
@@ -33,7 +34,8 @@ export function EventsScreen() {
           value={query.type ?? ''}
           onChange={(event) => setQuery({ type: event.currentTarget.value, page: '' })}
         >
-          <option value="">All types</option>
+          <option value="">All but requests</option>
+          <option value="all">All events</option>
           {eventTypes.map((type) => (
             <option key={type}>{type}</option>
           ))}

@@ -7,7 +7,7 @@ import { formatCount } from '../../lib/format';
 import { href } from '../../lib/router';
 import { useLoad } from '../../lib/useLoad';
 import { EventTable } from '../events/EventTable';
-import { loadEvents } from '../events/model';
+import { loadEvents, notableTypes } from '../events/model';
 import { RequestCharts } from './RequestCharts';
 
 const tiles: { label: string; icon: IconName; path: string[]; first: string; load: () => Promise<number> }[] = [
@@ -33,7 +33,7 @@ const tiles: { label: string; icon: IconName; path: string[]; first: string; loa
 /** What the app holds and what the server is doing. */
 export function OverviewScreen() {
   const counts = useLoad('counts', () => Promise.all(tiles.map((tile) => tile.load())));
-  const events = useLoad('events', () => loadEvents({ _pageSize: 6 }), { every: 10_000 });
+  const events = useLoad('events', () => loadEvents({ type: notableTypes.join(), _pageSize: 6 }), { every: 10_000 });
   return (
     <div class="pane">
       <Header title="Overview" detail={<code>{location.origin}/structr/rest</code>} />
