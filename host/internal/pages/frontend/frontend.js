@@ -1,5 +1,6 @@
 // The browser side of graft's pages: it runs action mappings and reloads partials.
 // A page includes it with <script type="module" src="/structr/js/frontend/frontend.js"></script>.
+/* eslint no-undef: off -- the type checker knows the browser's globals */
 
 /**
  * What an action came to.
@@ -280,6 +281,7 @@ function replace(element, markup) {
     location.reload();
     return;
   }
+  // eslint-disable-next-line no-restricted-syntax -- the server has rendered and escaped it
   element.outerHTML = markup;
   for (let added = before ? before.nextElementSibling : parent.firstElementChild; added && added !== after; ) {
     loaded.add(added);
