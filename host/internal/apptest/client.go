@@ -28,7 +28,8 @@ type Client struct {
 func (c *Client) With(name, value string) *Client {
 	other := *c
 	other.headers = slices.Clone(c.headers)
-	other.headers.Set(name, value)
+	other.headers.Delete(name)
+	other.headers = append(other.headers, web.Field{Name: name, Value: value})
 	return &other
 }
 
