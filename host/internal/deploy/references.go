@@ -20,7 +20,7 @@ func (k *kind) linksOf(t *schema.Type) []*schema.Property {
 // that orders the links, else one that has only one.
 func holdsLink(p *schema.Property) bool {
 	relation := p.Relation
-	if !relation.Builtin || !slices.Contains(looseRelated, p.Related()) {
+	if !relation.Builtin || !slices.Contains(looseTypes, p.Related()) {
 		return false
 	}
 	holder := graph.Out
@@ -29,8 +29,6 @@ func holdsLink(p *schema.Property) bool {
 	}
 	return p.Direction == holder
 }
-
-var looseRelated = []string{"DOMNode", "FlowNode"}
 
 // label is a name that holds within the file of one page or flow, or with the zero ID everywhere.
 type label struct {
