@@ -83,6 +83,8 @@ func (r *cellReader) element(text string) (any, error) {
 	}
 	switch p := r.property; p.Kind {
 	case schema.Integer, schema.Long, schema.Double:
+		// The typographic minus looks so like the plain one that refusing it would only puzzle.
+		text = strings.Replace(text, "−", "-", 1)
 		number, problem := p.ConvertElement(text)
 		if problem != nil && problem.Token == "must_be_numerical" {
 			return nil, r.refuse(problem.Token, text, "is not a number such as -1234.5")

@@ -37,7 +37,7 @@ func TestFilesAsPeopleSaveThemGiveTheSameData(t *testing.T) {
 		"titles":          "Ports; all of them\n\"unclosed\n\n,,\n" + clean + " \n,,\n",
 		"code fence":      "```csv\n" + clean + "```\n",
 		"sep line":        "sep=|\nname|code|depth\nNouméa, Sud|NOU|-1.5\nSète|SET|12",
-		"typed":           " Depth , NAME ,remark,Code,\n-15e-1, \"Nouméa, Sud\" ,x, NOU ,\n12.0, Sète,,SET,",
+		"typed":           " Depth , NAME ,remark,Code,\n−15e-1, \"Nouméa, Sud\" ,x, NOU ,\n12.0, Sète,,SET,",
 	} {
 		t.Run(name, func(*testing.T) {
 			admin.Must(http.MethodPost, "/structr/csv/Port", file).Want(201)

@@ -56,7 +56,7 @@ func isAppPath(name string) bool {
 // isIgnored covers what editors, version control and file managers leave in a folder.
 func isIgnored(name string) bool {
 	for segment := range strings.SplitSeq(name, "/") {
-		if strings.HasPrefix(segment, ".") && segment != wellKnown || strings.HasSuffix(segment, "~") ||
+		if strings.HasPrefix(segment, ".") && !strings.HasPrefix(segment, wellKnown) || strings.HasSuffix(segment, "~") ||
 			segment == "__MACOSX" || segment == "Thumbs.db" || segment == "desktop.ini" {
 			return true
 		}
