@@ -35,6 +35,12 @@ func serveMatches(r *kernel.RESTCall, t *schema.Type, scope objects.Scope) (kern
 	if err != nil {
 		return kernel.Result{}, err
 	}
+	params, _ := r.Request.Query()
+	for _, param := range params {
+		if p := t.Property(param.Name); p != nil && p.Kind == schema.Function && (!p.Indexed || p.Hint == nil) {
+			return kernel.Result{}, fault.BadRequest("To search by the Function %s.%s, give it indexed and a typeHint", t.Name, p.Name)
+		}
+	}
 	if circle, given, err := circleOf(r); err != nil {
 		return kernel.Result{}, err
 	} else if given {
