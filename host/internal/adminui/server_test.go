@@ -36,12 +36,15 @@ func (s *server) expect(target string, texts ...string) {
 // eventually is expect for a write whose end the UI does not show.
 func (s *server) eventually(target, text string) {
 	s.t.Helper()
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(25 * time.Millisecond) {
-		if strings.Contains(string(s.Admin.Get(target).Body), text) {
-			return
-		}
-	}
+	waitUntil(func() bool { return strings.Contains(string(s.Admin.Get(target).Body), text) })
 	s.expect(target, text)
+}
+
+// waitUntil returns when done is true, or after a minute.
+func waitUntil(done func() bool) {
+	for deadline := time.Now().Add(time.Minute); !done() && time.Now().Before(deadline); {
+		time.Sleep(25 * time.Millisecond)
+	}
 }
 
 func (s *server) expectAnonymous(target string, status int, text string) {

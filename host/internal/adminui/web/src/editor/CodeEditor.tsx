@@ -1,21 +1,13 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { loadProperties, useNodeTypeNames } from '../api/catalog';
-import { call } from '../api/client';
-import type { Builtin, Editor, EditorOptions, Mark, Vocabulary } from './types';
+import { useNodeTypeNames } from '../api/catalog';
+import type { Editor, EditorOptions, Mark } from './types';
+import { loadVocabulary } from './vocabulary';
 
 interface Props extends Omit<EditorOptions, 'vocabulary'> {
   name: string;
   thisType?: string;
   mark?: Mark;
   invalid?: boolean;
-}
-
-let builtins: Builtin[] | undefined;
-
-async function loadVocabulary(types: string[], thisType: string | undefined): Promise<Vocabulary> {
-  builtins ??= await call<Builtin[]>('GET', 'admin/functions');
-  const properties = thisType && types.includes(thisType) ? await loadProperties(thisType) : [];
-  return { builtins, types, properties: properties.map(({ jsonName, type }) => ({ name: jsonName, type })) };
 }
 
 /** A CodeMirror editor. Its code is fetched when the first one is shown. */

@@ -20,7 +20,7 @@ export interface Builtin {
 export interface Vocabulary {
   builtins: Builtin[];
   types: string[];
-  /** The properties of `this`. */
+  /** The properties and methods of `this`. */
   properties: { name: string; type: string }[];
 }
 

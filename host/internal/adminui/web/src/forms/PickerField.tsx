@@ -70,7 +70,7 @@ export function PickerField({ name, value, onChange, type, many, ...field }: Pro
             value={text}
             autocomplete="off"
             role="combobox"
-            placeholder={value.length > 0 && !many ? '' : `Search ${type}…`}
+            placeholder={value.length > 0 && !many ? '' : 'Search by name…'}
             aria-expanded={open}
             aria-controls={`${control.id}-list`}
             aria-activedescendant={open && options[active] ? `${control.id}-${active}` : undefined}

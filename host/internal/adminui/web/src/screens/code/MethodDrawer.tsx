@@ -28,7 +28,7 @@ const blank = {
 const starter = '{\n  return null;\n}\n';
 
 /** Turns "a: Integer, b" into nested input that keeps the parameters which stay. */
-function parametersFrom(text: string, stored: Parameter[]): object[] {
+function parametersFrom(text: string, stored: Parameter[]): (Partial<Parameter> & { index: number })[] {
   return splitList(text).map((entry, index) => {
     const [name, parameterType = null] = splitList(entry, /:/);
     return { id: stored.find((parameter) => parameter.name === name)?.id, name, parameterType, index };
@@ -61,8 +61,12 @@ export function MethodDrawer({ stored, onClose }: { stored?: Method; onClose: ()
       const node = (await loadSchemaTypes()).find(({ name }) => name === owner);
       Object.assign(body, { schemaNode: node?.id ?? null, staticSchemaNodeName: node ? null : owner || null });
     }
-    if (parameters !== undefined) Object.assign(body, { parameters: parametersFrom(parameters, declared) });
-    return save('SchemaMethod', stored?.id, body);
+    const wanted = parameters === undefined ? undefined : parametersFrom(parameters, declared);
+    const id = await save('SchemaMethod', stored?.id, { ...body, parameters: wanted });
+    // Leaving a parameter out only unlinks it.
+    for (const old of declared)
+      if (wanted?.every((parameter) => parameter.id !== old.id)) await remove('SchemaMethodParameter', old.id);
+    return id;
   };
   return (
     <FormDrawer

@@ -49,7 +49,7 @@ export function ObjectForm({
       deletion={
         object && {
           what: labelOf(object),
-          consequence: 'It is deleted for good, with its links and whatever they cascade to.',
+          consequence: 'It is deleted for good, with its links. Linked objects go too where the schema cascades.',
           action: () => remove(type, object.id),
         }
       }

@@ -10,6 +10,7 @@ const tones: Record<string, Tone> = { Authentication: 'info', ResourceAccess: 'w
 
 function details({ data }: LogEvent): string {
   return Object.entries(data ?? {})
+    .filter(([, value]) => value !== '')
     .map(([key, value]) => `${key}=${typeof value === 'string' ? value : JSON.stringify(value)}`)
     .join('  ');
 }

@@ -11,17 +11,17 @@ import { fill, nullEmpty } from '../../lib/values';
 import { blankSettings, type Page } from './model';
 
 const fragment = '<h1>${page.name}</h1>\n';
-const document = `<html>\n  <head>\n    <title>\${page.name}</title>\n  </head>\n  <body>\n    ${fragment}  </body>\n</html>\n`;
+const wholePage = `<!DOCTYPE html>\n<html>\n  <head>\n    <title>\${page.name}</title>\n  </head>\n  <body>\n    ${fragment}  </body>\n</html>\n`;
 
 /** Creates a page, or changes everything about one but its source. */
 export function PageDrawer({ stored, pages, onClose }: { stored?: Page; pages: Page[]; onClose: () => void }) {
   const form = useForm(`page/${stored?.id}`, { ...fill(blankSettings, stored), layout: stored?.layout?.id ?? '' });
-  const layouts = pages.filter((page) => page !== stored).map((page): Option => [page.id, labelOf(page)]);
+  const layouts = pages.filter((page) => page.id !== stored?.id).map((page): Option => [page.id, labelOf(page)]);
   const onSave = (): Promise<string> => {
     if (!form.values.name) throw ApiError.at('name', 'A name is required.');
     return save('Page', stored?.id, {
       ...nullEmpty(form.changes),
-      ...(!stored && { source: form.values.layout ? fragment : document }),
+      ...(!stored && { source: form.values.layout ? fragment : wholePage }),
     });
   };
   return (
@@ -39,7 +39,7 @@ export function PageDrawer({ stored, pages, onClose }: { stored?: Page; pages: P
           action: () => remove('Page', stored.id),
           done: () => {
             onClose();
-            navigate(['pages']);
+            navigate(['pages', pages.find(({ id }) => id !== stored.id)?.id ?? 'none']);
           },
         }
       }

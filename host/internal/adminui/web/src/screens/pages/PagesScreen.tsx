@@ -17,17 +17,14 @@ export function PagesScreen() {
   const pages = useLoad('pages', loadPages);
   const [settings, setSettings] = useState<{ stored?: Page }>();
   const all = pages.data ?? [];
-  const selected = id ? all.find((page) => page.id === id) : undefined;
+  const isLayout = (page: Page): boolean => all.some(({ layout }) => layout?.id === page.id);
+  const selected = all.find((page) => (id ? page.id === id : !isLayout(page)));
   const source = useLoad(selected?.id ?? null, () => loadSource(selected?.id ?? ''));
   const items = all.map((page) => ({
     label: labelOf(page),
     href: href(['pages', page.id]),
     active: page === selected,
-    note: all.some(({ layout }) => layout?.id === page.id)
-      ? 'layout'
-      : page.visibleToPublicUsers
-        ? undefined
-        : 'private',
+    note: isLayout(page) ? 'layout' : page.visibleToPublicUsers ? undefined : 'private',
     unsaved: page !== selected && hasDraft(`source/${page.id}`),
   }));
   return (

@@ -39,7 +39,7 @@ export function PluginCharts({ name }: { name: string }) {
   const draw = (taken: Sample[]) => {
     const { calls = 0, errors = 0, timeMs = 0 } = taken.at(-1) ?? {};
     const growth = steps(taken);
-    const shared = { capacity, period: 'Live, last minute' };
+    const shared = { capacity, period: 'Last minute' };
     const rate = (value: number): string => `${formatCount(value)}/s`;
     return (
       <div class="charts">

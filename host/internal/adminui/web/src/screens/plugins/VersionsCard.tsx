@@ -33,7 +33,7 @@ export function VersionsCard({ plugin }: { plugin: Plugin }) {
             title: 'SHA-256',
             cell: ({ sha256 }) => (
               <code class="muted" title={sha256}>
-                {sha256.slice(0, 16)}
+                {sha256.slice(0, 12)}
               </code>
             ),
           },

@@ -28,7 +28,7 @@ export function PropertyCard({ owner, typeName, schema }: { owner: Ref; typeName
       <Card flush title="Properties" actions={<Button icon="plus" label="Add property" onClick={() => setOpen({})} />}>
         <Table
           rows={ownedBy(schema.properties, owner)}
-          empty="Only the built-in properties, such as id, name and createdDate."
+          empty="Only the built-in properties, such as id and createdDate."
           onOpen={(stored) => setOpen({ stored })}
           columns={[
             { title: 'Name', cell: (property) => <strong>{property.name}</strong> },

@@ -6,6 +6,7 @@ import { FormDrawer } from '../../forms/FormDrawer';
 import { TextField } from '../../forms/TextField';
 import { useForm } from '../../lib/useForm';
 import { useLoad } from '../../lib/useLoad';
+import { ownProperties } from '../data/properties';
 import { namesIn, type SchemaType, type View } from './model';
 
 /** Creates or changes a view. */
@@ -50,7 +51,7 @@ export function ViewDrawer({ type, stored, onClose }: { type: SchemaType; stored
           <ChoicesField
             label="Properties"
             hint={`Written in this order: ${properties.join(', ')}`}
-            options={all.map(({ jsonName }) => jsonName)}
+            options={['id', 'type', ...[...ownProperties(all), ...all].map(({ jsonName }) => jsonName)]}
             {...form.field('properties')}
           />
         )}

@@ -28,8 +28,8 @@ const columns: Column<Tenant>[] = [
   { title: 'Stored', cell: storage },
   { title: 'Guest calls', kind: 'number', cell: ({ use }) => formatCount(use.calls) },
   { title: 'CPU time', kind: 'number', cell: ({ use }) => formatMs(use.cpuMs) },
-  { title: 'Requests at once', kind: 'number', cell: ({ limits }) => <Value value={limits?.concurrency} /> },
-  { title: 'Requests per second', kind: 'number', cell: ({ limits }) => <Value value={limits?.requestsPerSecond} /> },
+  { title: 'At once', kind: 'number', cell: ({ limits }) => <Value value={limits?.concurrency} /> },
+  { title: 'Per second', kind: 'number', cell: ({ limits }) => <Value value={limits?.requestsPerSecond} /> },
 ];
 
 /** The tenants of this server, with their use and quotas. */

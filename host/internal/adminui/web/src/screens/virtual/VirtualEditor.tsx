@@ -17,6 +17,7 @@ import { useForm } from '../../lib/useForm';
 import { useLoad } from '../../lib/useLoad';
 import { fill, nullEmpty } from '../../lib/values';
 import { ImportDrawer } from '../data/ImportDrawer';
+import { ownProperties } from '../data/properties';
 import { MappingList } from './MappingList';
 import { blankMapping, isComplete, type Definition, type VirtualType } from './model';
 import { failureOf, usePreview } from './usePreview';
@@ -53,7 +54,7 @@ export function VirtualEditor({ stored }: { stored?: VirtualType }) {
   });
   const [importing, setImporting] = useState(false);
   const { sourceType } = form.values;
-  const sources = useLoad(types.includes(sourceType) ? sourceType : null, () => loadProperties(sourceType));
+  const sources = useLoad(types.includes(sourceType) ? sourceType : null, () => loadProperties(sourceType)).data ?? [];
   const preview = usePreview(form.values);
   const filter = form.field('filterExpression');
 
@@ -113,7 +114,7 @@ export function VirtualEditor({ stored }: { stored?: VirtualType }) {
             <MappingList
               {...form.field('properties')}
               sourceType={sourceType}
-              sources={(sources.data ?? []).map(({ jsonName }) => jsonName)}
+              sources={[...new Set([...ownProperties(sources), ...sources].map(({ jsonName }) => jsonName))]}
               preview={preview.data}
             />
           </div>

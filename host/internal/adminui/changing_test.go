@@ -1,0 +1,187 @@
+package adminui_test
+
+import (
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/pquerna/otp/totp"
+
+	"github.com/graft-dev/graft/host/internal/browsertest"
+	"github.com/graft-dev/graft/testplugins"
+)
+
+// TestChangesAndDeletesWhatExists covers the second half of each form: refusals, edits and deletion.
+func TestChangesAndDeletesWhatExists(t *testing.T) {
+	a, s := signedIn(t)
+	s.post("~/Player", `{"name": "Ada", "number": 7}`)
+	for _, step := range []func(admin, *server){
+		exportCSV, changeMethod, changeVirtualType, changePlugin, changePage, changeSchema, changeTenant,
+	} {
+		step(a, s)
+		a.noProblems(http.StatusUnprocessableEntity, http.StatusConflict)
+	}
+}
+
+func exportCSV(a admin, _ *server) {
+	folder := a.t.TempDir()
+	a.Call("Page.setDownloadBehavior", browsertest.Params{"behavior": "allow", "downloadPath": folder})
+	a.click("Data", "Export")
+	var content []byte
+	waitUntil(func() bool {
+		content, _ = os.ReadFile(filepath.Join(folder, "Player.csv")) // missing until the download is whole
+		return len(content) > 0
+	})
+	if !strings.Contains(string(content), `"Ada";`) || !strings.Contains(string(content), `"7"`) {
+		a.t.Errorf("the export holds %q", content)
+	}
+}
+
+func changeMethod(a admin, s *server) {
+	s.post("~/SchemaMethod", `{"name": "twice", "source": "{ return $.args.n * 2; }", "parameters": [{"name": "n", "index": 0}, {"name": "old", "index": 1}]}`)
+	a.click("Code", "Settings")
+	a.holds("Parameters", "n, old")
+	a.fill("Parameters", "n: Integer")
+	a.fill("Name", "Twice")
+	a.click("Save")
+	a.errorAt("Name", "required form")
+	a.fill("Name", "double")
+	a.choose("Type", "Team")
+	a.click("Static")
+	a.submit("Save")
+	s.post("~/Team/double", `{"n": "4"}`, `"result":8`)
+	s.expect("~/SchemaMethodParameter", `"result_count":1,`)
+
+	a.click("Settings", "Delete the method double")
+	a.submit("Delete")
+	a.see("No methods yet")
+}
+
+func changeVirtualType(a admin, s *server) {
+	s.post("~/VirtualType", `{"name": "Shirt", "sourceType": "Player", "properties": [
+		{"sourceName": "name", "position": 0}, {"sourceName": "number", "position": 1}, {"sourceName": "notes", "position": 2}]}`)
+	a.click("Virtual types", "Remove this property", "Move up", "Save")
+	a.WaitFor("!driver.control('Discard changes')")
+	s.expect("~/Shirt", `"number":7,"name":"Ada"}`)
+	s.expect("~/VirtualProperty", `"result_count":2,`)
+
+	a.fill("Name", "Player")
+	a.click("Save")
+	a.errorAt("Name", "")
+	a.click("Delete the virtual type Shirt")
+	a.submit("Delete")
+	a.see("No virtual types yet")
+}
+
+func changePlugin(a admin, s *server) {
+	a.click("Plugins")
+	a.upload("broken.wasm", []byte("just some text"))
+	a.click("Upload")
+	a.see("not WebAssembly")
+	a.upload("greeter.wasm", testplugins.Hello("hello"))
+	a.holds("Name", "greeter")
+	a.submit("Upload")
+
+	a.click("Settings")
+	a.fill("Memory", "100GiB")
+	a.click("Save")
+	a.errorAt("Memory", "")
+	a.click("Discard changes")
+
+	bound := s.Admin.Create("SchemaMethod", `{"name": "greet", "source": "wasm:greeter/hello"}`)
+	a.click("Code", "Plugins", "SchemaMethod greet")
+	a.holds("Source", "wasm:greeter/hello")
+	a.click("Plugins", "Delete the plugin greeter", "Delete")
+	a.WaitForText("dialog .notice", "greet")
+	s.Admin.Must(http.MethodDelete, "~/SchemaMethod/"+bound, nil)
+	a.submit("Delete")
+	a.see("No plugins yet")
+}
+
+func changePage(a admin, s *server) {
+	s.post("~/Page", `{"name": "card", "source": "<p>saved</p>", "paths": [{"name": "cards/:n", "parameters": [{"name": "n", "valueType": "Integer"}]}]}`)
+	a.Eval("addEventListener('message', event => window.previewed = event.data)", nil)
+	a.click("Pages")
+	a.fill("URL to preview", "/cards/7")
+	a.fill("Source", "<p>draft ${n}</p><script>parent.postMessage(document.querySelector('p').textContent, '*')</script>")
+	a.WaitFor("window.previewed === 'draft 7'")
+	s.expect("/cards/7", "saved")
+	a.click("Discard changes")
+	a.holds("Source", "<p>saved</p>")
+
+	a.click("Routes", "/cards/:n")
+	a.fill("Template", "cards/:rest*/x")
+	a.click("Save")
+	a.errorAt("Template", "wildcard")
+	a.fill("Template", "decks/:deck")
+	a.submit("Save")
+	s.expect("/decks/1", "saved")
+	s.expect("~/PagePathParameter", `"result_count":0,`)
+
+	a.click("card", "Settings", "Delete the page card")
+	a.submit("Delete")
+	a.see("No pages yet")
+}
+
+func changeSchema(a admin, s *server) {
+	a.click("Schema", "Player", "number")
+	a.fill("Range", "from 1")
+	a.click("Save")
+	a.errorAt("Range", "")
+	a.fill("Range", "[1,11]")
+	a.submit("Save")
+	s.Admin.Do(http.MethodPost, "~/Player", `{"number": 12}`).Want(http.StatusUnprocessableEntity)
+
+	a.click("team")
+	a.fill("Team, in its property", "club")
+	a.submit("Save")
+	s.expect("~/Player/all", `"club":null`)
+
+	a.click("Diagram", "Team", "Edit type")
+	a.fill("Name", "Player")
+	a.click("Save")
+	a.errorAt("Name", "already in use")
+	a.click("Delete the type Team")
+	a.submit("Delete")
+	a.see("1 type, 0 relationships")
+}
+
+func changeTenant(a admin, s *server) {
+	s.Admin.Must(http.MethodPut, "/structr/tenants/acme", `{"adminPassword": "acme's own secret"}`)
+	a.click("Tenants", "acme")
+	a.fill("Storage", "plenty")
+	a.click("Save")
+	a.errorAt("Storage", "")
+	a.fill("Storage", "1GiB")
+	a.submit("Save")
+
+	a.click("Sign out", "Use another tenant")
+	a.fill("Tenant", "acme")
+	a.signIn("acme's own secret")
+	a.click("Schema")
+	a.see("No types yet")
+	a.WaitFor("!driver.control('Tenants')")
+}
+
+func TestSignInWithTwoFactors(t *testing.T) {
+	const secret = "JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP"
+	s := startServer(t)
+	a := openUI(t, s.URL())
+	s.Admin.Must(http.MethodPut, "~/me", map[string]any{"isTwoFactorUser": true, "twoFactorSecret": secret})
+	a.fill("Name or e-mail", "admin")
+	a.fill("Password", "admin")
+	a.Press("Enter")
+	a.WaitFor("document.querySelector('img[alt^=QR]').naturalWidth > 0")
+	a.look("two-factor")
+	code, err := totp.GenerateCode(secret, time.Now())
+	if err != nil {
+		t.Fatal(err)
+	}
+	a.fill("Code from your authenticator app", code)
+	a.Press("Enter")
+	a.WaitFor("document.querySelector('.shell .screen')")
+	a.noProblems()
+}
