@@ -8,9 +8,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/graft-dev/graft/host/internal/auth"
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/objects"
-	"github.com/graft-dev/graft/host/internal/query"
 	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/host/internal/value"
 	"github.com/graft-dev/graft/storage"
@@ -112,23 +112,13 @@ func (m *manager) create(ctx context.Context, name string, given *value.Map) err
 	})
 }
 
-// setPassword also brings back an admin that the tenant has deleted, blocked or demoted.
+// setPassword also brings back an admin that the tenant has deleted or blocked.
 func (m *manager) setPassword(ctx context.Context, name, password string) error {
 	app, err := m.kernel.App(ctx, name)
 	if err != nil {
 		return err
 	}
-	return app.RunAsSuperuser(ctx, func(tx *objects.Tx) error {
-		data := value.MapOf("name", "admin", "password", password, "isAdmin", true, "blocked", false)
-		admin, err := tx.First(query.Query{Type: "User", Where: []query.Cond{query.Equal("name", "admin")}})
-		if admin != nil {
-			return admin.Update(data)
-		}
-		if err == nil {
-			_, err = tx.Create("User", data)
-		}
-		return err
-	})
+	return app.RunAsSuperuser(ctx, func(tx *objects.Tx) error { return auth.SetAdmin(tx, password) })
 }
 
 // remove deletes a tenant with all its data, after its requests have ended.
