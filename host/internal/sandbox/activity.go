@@ -112,14 +112,18 @@ func (r *request) failed(call *plugins.Call, err error) {
 		a.byToken[failure.Token]++
 	}
 	a.mu.Unlock()
-	if call.Plugin == Scripts {
-		return // scripts report their errors with the author's own lines
+	if call.Plugin == Scripts || (call.RawReply && !isFailure) {
+		return // JavaScript errors are reported by their caller, with the author's own lines
 	}
 	if isFailure {
 		message = strings.Join(append([]string{failure.Token + ": " + failure.Message}, failure.Stack...), "\n  at ")
 		r.tenant.app.Log.Warn("A plugin failed", "plugin", call.Plugin, "function", function, "token", failure.Token,
 			"error", failure.Message, "stack", strings.Join(failure.Stack, " < "))
 	}
+	a.recordFailure(function, message)
+}
+
+func (a *activity) recordFailure(function, message string) {
 	const maxMessage = 8 << 10
 	a.record("error", function, strings.Clone(strings.ToValidUTF8(message[:min(len(message), maxMessage)], "?")))
 }

@@ -106,6 +106,11 @@ func (f *Function) Invoke(invocation abi.Invocation, host plugins.Host) ([]byte,
 	return reply, Fault(f.tx, err)
 }
 
+// LogFailure adds a JavaScript plugin's error to the plugin's recent log.
+func (f *Function) LogFailure(message string) {
+	f.sandbox.tenant(f.tx.App).activityOf(f.Plugin.Name).recordFailure(f.Name, message)
+}
+
 // guardedHost answers what belongs to the plugin itself, and passes on what it is allowed.
 type guardedHost struct {
 	*Function

@@ -69,10 +69,10 @@ func asAdmin(c *kernel.Call, answer func(*objects.Tx) (any, error)) error {
 			return err
 		}
 		result, err := answer(tx)
-		if err == nil {
-			SendResult(c, began, result)
+		if err != nil {
+			return err
 		}
-		return err
+		return SendResult(c, tx, began, result)
 	})
 }
 

@@ -87,6 +87,9 @@ func Fault(tx *objects.Tx, err error) error {
 // failureFault shows the plugin's name, its output and its stack only to admins.
 func failureFault(failure *plugins.Error, admin bool) *fault.Error {
 	message, entry := failure.Message, fault.Entry{Type: "Plugin", Token: failure.Token}
+	if failure.Token == abi.TokenInvalidModule && failure.Plugin == "" {
+		message = "the module is refused: " + message
+	}
 	switch {
 	case failure.Plugin == Scripts:
 		entry.Type = "Script"

@@ -41,17 +41,17 @@ func TestConfigReachesThePlugin(t *testing.T) {
 func TestBadSettingsNameTheirKey(t *testing.T) {
 	admin := withProbe(t).Admin
 	for body, key := range map[string]string{
-		`{"limits": {"timeout": "3m"}}`:                             "timeout",
-		`{"limits": {"timeout": 5}}`:                                "timeout",
-		`{"limits": {"memory": "1GiB"}}`:                            "memory",
-		`{"limits": {"reads": 0}}`:                                  "reads",
-		`{"limits": {"depth": -1}}`:                                 "depth",
-		`{"limits": {"speed": 1}}`:                                  "speed",
-		`{"limits": []}`:                                            "limits",
-		`{"allow": {"operations": ["drop"]}}`:                       "operations",
-		`{"allow": {"types": "Note"}}`:                              "types",
-		`{"allow": {"hosts": ["https://example.com"]}}`:             "hosts",
-		`{"config": {"a": 1}, "version": 3}`:                        "version",
+		`{"limits": {"timeout": "3m"}}`:                            "timeout",
+		`{"limits": {"timeout": 5}}`:                               "timeout",
+		`{"limits": {"memory": "1GiB"}}`:                           "memory",
+		`{"limits": {"reads": 0}}`:                                 "reads",
+		`{"limits": {"depth": -1}}`:                                "depth",
+		`{"limits": {"speed": 1}}`:                                 "speed",
+		`{"limits": []}`:                                           "limits",
+		`{"allow": {"operations": ["drop"]}}`:                      "operations",
+		`{"allow": {"types": "Note"}}`:                             "types",
+		`{"allow": {"hosts": ["https://example.com"]}}`:            "hosts",
+		`{"config": {"a": 1}, "version": 3}`:                       "version",
 		`{"config": {"a": "` + strings.Repeat("x", 70_000) + `"}}`: "config",
 	} {
 		admin.Do("PATCH", probe, body).Want(422).Expect("errors.0.property", key)
