@@ -2,13 +2,13 @@ package sandbox
 
 import (
 	"bytes"
+	"fmt"
 	"time"
 
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/kernel"
-	"github.com/graft-dev/graft/host/internal/objects"
-	"github.com/graft-dev/graft/host/internal/rest"
 	"github.com/graft-dev/graft/host/internal/value"
+	"github.com/graft-dev/graft/host/internal/web"
 )
 
 // readJSON reads a request's body. An empty one is nil.
@@ -34,10 +34,17 @@ func ReadObject(c *kernel.Call) (*value.Map, error) {
 	return fields, err
 }
 
-// SendResult answers in REST's envelope, and keeps the status that is set.
-func SendResult(c *kernel.Call, tx *objects.Tx, began time.Time, result any) error {
-	call := &kernel.RESTCall{Call: c, Tx: tx, Path: kernel.Path{View: "public"}, Method: c.Request.Method}
-	return rest.Respond(call, kernel.Result{Value: result}, began)
+// SendResult answers with plain values in REST's envelope, and keeps the status that is set. Unlike
+// rest.Respond, it needs no transaction.
+func SendResult(c *kernel.Call, began time.Time, result any) {
+	count := 1
+	if list, ok := result.([]any); ok {
+		count = len(list)
+	}
+	const none = "0.000000000"
+	c.Response.Send(c.Response.Status, web.JSONType, value.AppendJSON(nil, value.MapOf(
+		"result", result, "query_time", fmt.Sprintf("%.9f", time.Since(began).Seconds()), "result_count", count,
+		"page_count", min(count, 1), "result_count_time", none, "serialization_time", none)))
 }
 
 // Milliseconds gives a time as the API shows it.

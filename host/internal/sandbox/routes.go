@@ -13,6 +13,7 @@ import (
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
+	"github.com/graft-dev/graft/host/internal/rest"
 	"github.com/graft-dev/graft/host/internal/value"
 )
 
@@ -25,8 +26,8 @@ func (sb *Sandbox) addRoutes(k *kernel.Kernel) {
 type action func(c *kernel.Call, tx *objects.Tx, plugin *Plugin) (any, error)
 
 func (sb *Sandbox) route(c *kernel.Call) error {
-	name, rest, _ := strings.Cut(strings.TrimSuffix(c.Rest, "/"), "/")
-	function, isCall := strings.CutPrefix(rest, "call/")
+	name, below, _ := strings.Cut(strings.TrimSuffix(c.Rest, "/"), "/")
+	function, isCall := strings.CutPrefix(below, "call/")
 	methods := []string{http.MethodPost}
 	var act action
 	switch {
@@ -35,13 +36,13 @@ func (sb *Sandbox) route(c *kernel.Call) error {
 			return err
 		}
 		return sb.list(c)
-	case rest == "" && c.Request.Method == http.MethodPut:
+	case below == "" && c.Request.Method == http.MethodPut:
 		return sb.upload(c, name)
-	case rest == "":
+	case below == "":
 		methods, act = []string{http.MethodGet, http.MethodPut, http.MethodPatch, http.MethodDelete}, sb.manage
-	case rest == "logs":
+	case below == "logs":
 		methods, act = []string{http.MethodGet}, sb.logs
-	case rest == "rollback":
+	case below == "rollback":
 		act = sb.rollback
 	case isCall && sb.Call != nil:
 		act = func(c *kernel.Call, tx *objects.Tx, plugin *Plugin) (any, error) {
@@ -72,7 +73,8 @@ func asAdmin(c *kernel.Call, answer func(*objects.Tx) (any, error)) error {
 		if err != nil {
 			return err
 		}
-		return SendResult(c, tx, began, result)
+		call := &kernel.RESTCall{Call: c, Tx: tx, Path: kernel.Path{View: "public"}, Method: c.Request.Method}
+		return rest.Respond(call, kernel.Result{Value: result}, began)
 	})
 }
 

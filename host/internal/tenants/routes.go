@@ -34,10 +34,10 @@ func (m *manager) serve(c *kernel.Call) error {
 	default:
 		result, err = m.show(c, name)
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		sandbox.SendResult(c, began, result)
 	}
-	return c.App.RunAsSuperuser(c.Context, func(tx *objects.Tx) error { return sandbox.SendResult(c, tx, began, result) })
+	return err
 }
 
 func (m *manager) servePut(c *kernel.Call, name string) (any, error) {
