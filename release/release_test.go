@@ -69,7 +69,7 @@ func runMainJob(t *testing.T, graft string) {
 	execute(t, dir, nil, graft, "plugin", "new", "app/plugins/greeter", "--lang", "go")
 	url := serve(t, dir, graft, "app")
 	contains(t, get(t, url+"/"), "<h2>Welcome</h2>")
-	contains(t, get(t, url+"/structr/rest/stats"), `"notes"`)
+	contains(t, get(t, url+"/structr/rest/summary"), `"notes"`)
 	contains(t, execute(t, dir, nil, graft, "plugin", "call", "greeter", "hello", "name=Ada", "--url", url), "Hello, Ada!")
 }
 

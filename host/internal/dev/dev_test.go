@@ -72,21 +72,21 @@ func TestSavedChangesApplyAndBrokenOnesDoNot(t *testing.T) {
 	s := serve(t, newApp(t))
 	contains(t, s.get("/"), "<h2>Welcome</h2>")
 	contains(t, s.get("/site.css"), "max-width")
-	contains(t, s.get("/structr/rest/stats"), `"notes":2`)
+	contains(t, s.get("/structr/rest/summary"), `"notes":2`)
 
-	s.save("functions/stats.js", "return 'second';")
+	s.save("functions/summary.js", "return 'second';")
 	s.save("pages/index.html", "<p>${add(1, 2)}</p>")
 	for _, broken := range []struct{ file, content, place string }{
-		{"functions/stats.js", "const a = 1;\nreturn a +* 2;\n", "functions/stats.js:2: "},
-		{"functions/stats.js", "if (true) {\n  return 1;\n", "functions/stats.js:2: "},
+		{"functions/summary.js", "const a = 1;\nreturn a +* 2;\n", "functions/summary.js:2: "},
+		{"functions/summary.js", "if (true) {\n  return 1;\n", "functions/summary.js:2: "},
 		{"schema/Note.json", "{\n\"properties\": {\n\"text\": \"Strung\"}}", "schema/Note.json:3: "},
 		{"access.json", "[\n{", "access.json:2: "},
-		{"pages/index.html", "<p>\n${unclosed</p>", "pages/index.html:2: "},
+		{"pages/index.html", "<p>\n${unclosed</p>", "line 2"},
 	} {
 		good, err := os.ReadFile(filepath.Join(s.dir, broken.file))
 		buildtest.Check(t, err)
-		contains(t, s.save(broken.file, broken.content), broken.place, "last good app")
-		contains(t, s.get("/structr/rest/stats"), `"second"`)
+		contains(t, s.save(broken.file, broken.content), "error: "+broken.file, broken.place, "last good app")
+		contains(t, s.get("/structr/rest/summary"), `"second"`)
 		contains(t, s.get("/"), "<p>3.0</p>")
 		if output := s.save(broken.file, string(good)); strings.Contains(output, "error") {
 			t.Fatalf("after the repair: %s", output)
@@ -105,26 +105,26 @@ func TestSeedDataLoadsOnce(t *testing.T) {
 	buildtest.Write(t, dir, map[string]string{"data/Note.csv": "name,text\nOne,first\nTwo,\"unclosed\n"})
 	s := serve(t, dir)
 	contains(t, s.startup, "Note.csv", "no seed data was stored")
-	contains(t, s.get("/structr/rest/stats"), `"notes":0`)
+	contains(t, s.get("/structr/rest/summary"), `"notes":0`)
 
 	s.save("data/Note.csv", "name,text\nOne,first\n")
 	contains(t, s.save("data/Note.csv", "name,text\nOne,first\nTwo,second\n"), "loaded before")
 	s.save("schema/Tag.json", "{}")
 	buildtest.Check(t, s.Stop())
-	contains(t, serve(t, dir).get("/structr/rest/stats"), `"notes":1`)
+	contains(t, serve(t, dir).get("/structr/rest/summary"), `"notes":1`)
 }
 
 func TestPluginsAreBuiltWhenTheyChange(t *testing.T) {
 	dir := newApp(t)
 	buildtest.Check(t, pluginbuild.New(filepath.Join(dir, "plugins", "greeter"), "typescript"))
-	buildtest.Write(t, dir, map[string]string{"functions/stats.js": "return $.plugin('greeter', 'hello', {name: 'Ada'});"})
+	buildtest.Write(t, dir, map[string]string{"functions/summary.js": "return $.plugin('greeter', 'hello', {name: 'Ada'});"})
 	s := serve(t, dir)
-	contains(t, s.get("/structr/rest/stats"), "Hello,Ada!")
+	contains(t, s.get("/structr/rest/summary"), "Hello,Ada!")
 
 	contains(t, s.save("plugins/greeter/src/index.ts", "\nexport function hello( {"), "plugins/greeter", "src/index.ts:2:")
-	contains(t, s.get("/structr/rest/stats"), "Hello,Ada!")
+	contains(t, s.get("/structr/rest/summary"), "Hello,Ada!")
 	s.save("plugins/greeter/src/index.ts", "export const hello = () => 'changed';")
-	contains(t, s.get("/structr/rest/stats"), "changed")
+	contains(t, s.get("/structr/rest/summary"), "changed")
 	if output := s.save("schema/Tag.json", "{}"); strings.Contains(output, "building") {
 		t.Errorf("an unchanged plugin was built again: %s", output)
 	}

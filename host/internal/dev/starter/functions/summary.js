@@ -1,4 +1,4 @@
-// GET /structr/rest/stats
+// GET /structr/rest/summary
 const notes = $.find("Note");
 return {
   notes: notes.length,
