@@ -27,6 +27,10 @@ var (
 func flagsToVerbs(rule *objects.Object, fields *value.Map) {
 	flags := rule.Int("flags")
 	fields.Delete("flags")
+	// The server adds this flag to a rule with a grant, and does so again on import.
+	if fields.Get(objects.VisibleToPublic) == false && !fields.Has(objects.VisibleToAuthenticated) && grantsOn(rule).Len() > 0 {
+		fields.Delete(objects.VisibleToPublic)
+	}
 	for _, caller := range callers {
 		var allowed []string
 		for i, bit := range caller.bits {
@@ -114,8 +118,14 @@ func findPrincipal(tx *objects.Tx, name string, at place) (*objects.Object, erro
 	return tx.Create("Group", value.MapOf("name", name))
 }
 
-// exportGrants leaves out the grant that came with creating the object, which nobody chose.
 func exportGrants(o *objects.Object, fields *value.Map) {
+	if grants := grantsOn(o); grants.Len() > 0 {
+		fields.Set(grantsKey, grants)
+	}
+}
+
+// grantsOn leaves out the grant that came with creating the object, which nobody chose.
+func grantsOn(o *objects.Object) *value.Map {
 	grants := map[string]string{}
 	for id, allowed := range o.Grantees() {
 		if principal := o.Tx().Get(id); principal != nil && id.String() != o.Text("createdBy") {
@@ -126,9 +136,7 @@ func exportGrants(o *objects.Object, fields *value.Map) {
 	for _, name := range slices.Sorted(maps.Keys(grants)) {
 		sorted.Set(name, grants[name])
 	}
-	if sorted.Len() > 0 {
-		fields.Set(grantsKey, sorted)
-	}
+	return sorted
 }
 
 func (e *entry) applyGrants(o *objects.Object) error {

@@ -94,6 +94,7 @@ func (im *importer) apply(plan appPlan) error {
 		func() error { return im.build(plan.others) },
 		im.restoreDataLinks,
 		im.tx.Finish,
+		im.tx.CheckParts,
 	} {
 		if err := step(); err != nil {
 			return err

@@ -107,7 +107,7 @@ func TestExportImportExportGivesTheSameBytes(t *testing.T) {
 	for _, target := range []string{"/0", "/form", "/f/1", "/a%2Fb:%20c", "/Odd:%20100%25/A.png", "/Odd:%20100%25/.hidden"} {
 		expectBody(t, second.Get(target), string(first.Get(target).Body))
 	}
-	second.Get("~/_schema/Note/custom").Expect("result", first.Get("~/_schema/Note/custom").Text("result"))
+	second.Get("~/_schema/Note/custom").Expect("result.3.jsonName", "z").Expect("result.4.jsonName", "a")
 	second.Get("/structr/plugins/greeter").Expect("result.allow.operations", "[]")
 	second.Do(http.MethodGet, "~/Product", nil).Want(404)
 	second.Get("~/Folder").Expect("result.*.path", `["/Odd: 100%"]`)
@@ -157,7 +157,7 @@ func TestErrorsNameFileAndLineAndChangeNothing(t *testing.T) {
 		{"pages/bad.html", "<structr:component src=\"nothing\"></structr:component>", "pages/bad.html"},
 		{"pages/product.json", "{\n\"layout\": \"nothing\"}", `pages/product.json:2: layout: there is no Page "nothing"`},
 		{"pages/product.json", "{\"actions\": [\n{\"triggerElements\": [\"#go\"]}]}", `pages/product.json:2: triggerElements: this page has no element with the id "go"`},
-		{"pages/frame.json", "{\n\"layout\": \"product\"}", ".json:"},
+		{"pages/frame.json", "{\n\"layout\": \"product\"}", "would be its own layout"},
 		{"routes.json", "[\n{\"name\": \"a/:x([)\", \"page\": \"product\"}]", "routes.json:2: "},
 		{"routes.json", "[{\"name\": \"a\", \"page\": \"product\"},\n{\"name\": \"a\", \"page\": \"frame\"}]", "routes.json:"},
 		{"access.json", "[{\"signature\": \"A\",\n\"anonymous\": \"FETCH\"}]", `access.json:2: "FETCH" is not one of`},

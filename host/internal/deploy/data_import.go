@@ -53,7 +53,12 @@ func ImportData(tx *objects.Tx, data fs.FS) error {
 	tx.Input = objects.InputOptions{Restore: isExport, Strict: !isExport}
 	im := &dataImporter{tx: tx, folder: folder, places: map[graph.ID]place{}}
 	for _, file := range list {
-		if err := im.load(file); err != nil {
+		err := im.load(file)
+		if err == nil && !isExport {
+			// Each seed file is like one request, so the next sees what its lifecycle methods did.
+			err = tx.Finish()
+		}
+		if err != nil {
 			return im.blame(err, place{file: file.name})
 		}
 	}

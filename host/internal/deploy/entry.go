@@ -3,6 +3,8 @@ package deploy
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/graft-dev/graft/host/internal/fault"
@@ -59,9 +61,13 @@ func (e *entry) blame(err error) error {
 		return e.at.blame(err)
 	}
 	first := refusal.Entries[0]
+	if first.Property == "targetNode" {
+		first.Property = "targetType"
+	}
 	at := e.placeOf(first.Property)
-	if line, ok := first.Extra.Get("line").(int64); ok && at.line == 0 {
-		at.line = int(line)
+	if detail, _ := first.Detail.(string); e.files[first.Property] != "" {
+		// The field is a whole file, so a line in its text is a line of that file.
+		_, _ = fmt.Sscanf(detail, "line %d", &at.line)
 	}
 	return at.blame(err)
 }
@@ -102,10 +108,15 @@ func (c culprits) blame(err error) error {
 		names := refusal.Entries[0].Extra
 		e = cmp.Or(c.bySchemaName[names.Text("schemaType")+"."+names.Text("schemaProperty")], c.bySchemaName[names.Text("schemaType")])
 	}
-	if e == nil {
-		return err
+	if e != nil {
+		return e.blame(err)
 	}
-	return e.blame(err)
+	for _, s := range slices.Concat(schemaSections, otherSections) {
+		if len(refusal.Entries) > 0 && refusal.Entries[0].Type == s.kind.typeName {
+			return place{file: s.path}.blame(err)
+		}
+	}
+	return err
 }
 
 // culpritOf gives the id of the object that an error is about, or "".

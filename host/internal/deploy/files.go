@@ -110,7 +110,7 @@ func (x *exporter) exportFiles() error {
 		if o.ID() != derivedID(listed) {
 			fields = withFirst("id", o.NodeID(), fields)
 		}
-		if exportGrants(o, fields); fields.Len() > 0 || o.Is(files.FolderType) && len(o.Many("files")) == 0 && len(o.Many("folders")) == 0 {
+		if exportGrants(o, fields); fields.Len() > 0 {
 			list.Set(listed, fields)
 		}
 	}
