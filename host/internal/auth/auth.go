@@ -35,7 +35,7 @@ type Service struct {
 // Of returns a kernel's service.
 func Of(k *kernel.Kernel) *Service { return objects.Local[Service](&k.Locals) }
 
-// SetListenURL says where the server listens, for links in mails. Call it before the kernel starts.
+// SetListenURL says where the server listens, for links in mails. Call it before the first request.
 func (s *Service) SetListenURL(url string) { s.listenURL = url }
 
 // Install adds authentication, resource access permissions and the endpoints for accounts.

@@ -24,7 +24,7 @@ var BaseURLOverride = config.Define("application.baseurl.override", "",
 var (
 	adminPassword  = config.String("admin.password", "", "The password of the user `admin` at the first start, and at any start while it still is `admin`.")
 	sessionTimeout = span("application.session.timeout", 1800, time.Second, "The idle seconds after which a session ends.")
-	failureRate    = config.Int("security.login.failuresperminute", 60, "The failed logins, registrations and reset requests that one client address may make in a minute; then it gets 429. 0 is no limit.")
+	failureRate    = config.Int("security.login.failuresperminute", 60, "The failed logins that one client address may make in a minute, and likewise its requests for mail. Then it gets 429. 0 is no limit.")
 
 	jwtSecret   = config.Define("security.jwt.secret", "", "The default tenant's key for signing tokens, of 32 characters or more. By default, and for other tenants, a stored random key.", parseSecret)
 	accessLife  = span("security.jwt.expirationtime", 60, time.Minute, "The minutes for which an access token holds.")

@@ -30,7 +30,7 @@ type Options struct {
 	Store storage.Store
 	// Extend, if set, adds to the kernel after all features and before it starts.
 	Extend func(k *kernel.Kernel) error
-	// BeforeServing, if set, runs when the kernel has started and before any request is answered.
+	// BeforeServing, if set, runs when the kernel has started and before the server listens.
 	BeforeServing func(ctx context.Context, k *kernel.Kernel) error
 }
 
@@ -80,10 +80,6 @@ func (in *Instance) start(ctx context.Context, base kernel.Options, options Opti
 		return err
 	}
 	k := in.Kernel
-	if in.server, err = server.Listen(k.Config, k.Log); err != nil {
-		return err
-	}
-	auth.Of(k).SetListenURL(in.URL())
 	if options.Extend != nil {
 		if err := options.Extend(k); err != nil {
 			return err
@@ -92,7 +88,7 @@ func (in *Instance) start(ctx context.Context, base kernel.Options, options Opti
 	if err := k.Start(ctx); err != nil {
 		return err
 	}
-	if !in.server.Addr().IP.IsLoopback() {
+	if server.IsBeyondLoopback(k.Config) {
 		if err := auth.Of(k).RefuseDefaultPassword(ctx); err != nil {
 			return fmt.Errorf("not listening on %s: %w", server.Address.Get(k.Config), err)
 		}
@@ -102,6 +98,10 @@ func (in *Instance) start(ctx context.Context, base kernel.Options, options Opti
 			return err
 		}
 	}
+	if in.server, err = server.Listen(k.Config, k.Log); err != nil {
+		return err
+	}
+	auth.Of(k).SetListenURL(in.URL())
 	in.server.Serve(in.Serve)
 	k.Log.Info("graft is ready", "url", in.URL(), "admin", in.URL()+"/structr/", "version", k.Version)
 	return nil

@@ -80,6 +80,12 @@ func Listen(cfg *config.Config, log *slog.Logger) (*Server, error) {
 	return s, nil
 }
 
+// IsBeyondLoopback reports whether other machines could reach the configured address.
+func IsBeyondLoopback(cfg *config.Config) bool {
+	addr, err := net.ResolveTCPAddr("tcp", Address.Get(cfg))
+	return err != nil || !addr.IP.IsLoopback()
+}
+
 // Addr is the address that the server listens on.
 func (s *Server) Addr() *net.TCPAddr { return s.listener.addr }
 
@@ -114,12 +120,9 @@ func (s *Server) Serve(handler Handler) {
 func (s *Server) Done() <-chan struct{} { return s.done }
 
 // Shutdown stops accepting, ends endless answers, and waits for the other requests. When ctx ends
-// first, it cancels them and cuts their connections. No handler runs after it returns. Call it once.
+// first, it cancels them and cuts their connections. No handler runs after it returns. Call it once, after Serve.
 func (s *Server) Shutdown(ctx context.Context) error {
 	defer s.abort()
-	if s.handler == nil {
-		return s.listener.Close()
-	}
 	close(s.stopping)
 	// fasthttp closes idle connections for us, but looks for the end only ten times a second.
 	polling, stopPolling := context.WithCancel(context.Background())
