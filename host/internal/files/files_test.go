@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"encoding/base64"
 	"fmt"
+	"io"
 	"math/rand/v2"
+	"net"
 	"strings"
 	"testing"
 	"time"
@@ -181,4 +183,28 @@ func TestAbandonedUploadsAreSwept(t *testing.T) {
 	if sweepAfter(24 * time.Hour); storedKeys(app) != kept {
 		t.Errorf("%d keys, want %d", storedKeys(app), kept)
 	}
+}
+
+func TestAClientThatHangsUpLeavesNothing(t *testing.T) {
+	app := apptest.Start(t, "uploadservlet.allowanonymousuploads = true")
+	address := strings.TrimPrefix(app.URL(), "http://")
+	conn, err := net.Dial("tcp", address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	head := fmt.Sprintf("POST /structr/upload HTTP/1.1\r\nHost: %s\r\nContent-Type: %s\r\nContent-Length: 99999999\r\n\r\n", address, multipartType)
+	if _, err := io.WriteString(conn, head+fileHead("f")+noise(5<<20)); err != nil {
+		t.Fatal(err)
+	}
+	await := func(what string, holds func(keys int) bool) {
+		for deadline := time.Now().Add(time.Minute); !holds(storedKeys(app)); time.Sleep(10 * time.Millisecond) {
+			if time.Now().After(deadline) {
+				t.Fatal(what)
+			}
+		}
+	}
+	await("no chunks were stored while the upload went on", func(keys int) bool { return keys > 0 })
+	_ = conn.Close()
+	await("chunks are left", func(keys int) bool { return keys == 0 })
+	app.Admin.Get("~/File").Expect("result", "[]")
 }

@@ -104,9 +104,9 @@ func renewRevision(c *objects.Change) error {
 	line := lineage(o)
 	if len(line) > maxLineage {
 		if slices.ContainsFunc(line[:maxLineage], func(n *objects.Object) bool { return n.ID() == line[maxLineage].ID() }) {
-			return refusal(o.Type().Name, "parent", "circular_reference", "a node would be inside itself")
+			return refusal(o, "parent", "circular_reference", "a node would be inside itself")
 		}
-		return tooDeep(o.Type().Name)
+		return tooDeep(o.ID())
 	}
 	if err := errors.Join(dropRevision(o), ensureStateKey(o.Tx())); err != nil {
 		return err
@@ -114,8 +114,8 @@ func renewRevision(c *objects.Change) error {
 	return o.Tx().Store().Set(revisionKey(line[len(line)-1].ID()), []byte(rand.Text()))
 }
 
-func tooDeep(typeName string) error {
-	return refusal(typeName, "children", "too_deep", fmt.Sprintf("elements nest at most %d deep", markup.MaxDepth))
+func tooDeep(id graph.ID) error {
+	return refusalOf(id, nodeType, "children", "too_deep", fmt.Sprintf("elements nest at most %d deep", markup.MaxDepth))
 }
 
 func attributesOf(element *objects.Object) []markup.Attribute {
@@ -158,14 +158,14 @@ func writeAttribute(element *objects.Object, key string, v any) error {
 	at := slices.IndexFunc(attributes, func(a markup.Attribute) bool { return strings.EqualFold(a.Name, name) })
 	switch {
 	case !markup.ValidAttribute(name):
-		return refusal(element.Type().Name, key, "invalid_name", "an attribute's name has no space, quote, <, >, / or =, and is no data-structr-meta- one")
+		return refusal(element, key, "invalid_name", "an attribute's name has no space, quote, <, >, / or =, and is no data-structr-meta- one")
 	case v == nil && at < 0:
 	case v == nil:
 		attributes = slices.Delete(attributes, at, at+1)
 	case at >= 0:
 		attributes[at].Value = builtins.Text(v)
 	case len(attributes) == markup.MaxAttributes:
-		return refusal(element.Type().Name, key, "too_many", fmt.Sprintf("an element has at most %d attributes", markup.MaxAttributes))
+		return refusal(element, key, "too_many", fmt.Sprintf("an element has at most %d attributes", markup.MaxAttributes))
 	default:
 		attributes = append(attributes, markup.Attribute{Name: name, Value: builtins.Text(v)})
 	}

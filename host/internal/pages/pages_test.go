@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/graft-dev/graft/host/internal/apptest"
+	"github.com/graft-dev/graft/testplugins"
 )
 
 type object = map[string]any
@@ -196,6 +197,46 @@ func TestAdminsCanTryURLsAndSources(t *testing.T) {
 	app.Anonymous.Do("POST", "/structr/admin/preview", request).Want(401)
 	expectBody(t, app.Admin.Get("/p"), "saved")
 	app.Admin.Get("~/Group").Expect("result", "[]")
+}
+
+func TestPluginsServeAsBlocksQueriesAndConditions(t *testing.T) {
+	app := apptest.Start(t)
+	app.Admin.Must("PUT", "/structr/plugins/words", testplugins.Hello("<yes>"))
+	page(app, "p", `<p title="${wasm:words/hello}" data-structr-meta-function-query="wasm:words/hello" data-structr-meta-data-key="word"
+		data-structr-meta-hide-conditions="wasm:words/hello">${word}</p>`)
+	expectBody(t, app.Anonymous.Get("/p"), `<p title="&lt;yes&gt;">&lt;yes&gt;</p>`)
+}
+
+func TestFormFieldsJoinTheQuery(t *testing.T) {
+	app := apptest.Start(t)
+	page(app, "p", "${request.a} ${request.b}")
+	const form = "--x\r\nContent-Disposition: form-data; name=\"a\"\r\n\r\n<2>\r\n--x--\r\n"
+	expectBody(t, app.Anonymous.With("Content-Type", "multipart/form-data; boundary=x").Must("POST", "/p?a=1&b=3", form), "[1, &lt;2&gt;] 3")
+	encoded := app.Anonymous.With("Content-Type", "application/x-www-form-urlencoded")
+	encoded.Do("POST", "/p", strings.Repeat("a=1&", 1001)).Want(413)
+	encoded.Do("POST", "/p", "a=%zz").Want(400)
+	app.Anonymous.Do("GET", "/p?a=%", nil).Want(400)
+}
+
+func TestDeepTreesAreRefusedFromEveryOrigin(t *testing.T) {
+	app := apptest.Start(t)
+	const depth = 256
+	page(app, "p", strings.Repeat("<b>", depth-1)+`<b data-structr-meta-id="`+idA+`">x`)
+	expectBody(t, app.Anonymous.Get("/p"), strings.Repeat("<b>", depth)+"x"+strings.Repeat("</b>", depth))
+	app.Admin.Do("POST", "~/DOMElement", object{"tag": "i", "parent": idA, "children": []object{{"type": "Content", "content": "y"}}}).
+		Want(422).Expect("errors.0.token", "too_deep")
+}
+
+func TestANodeWithoutAParentCanBeIncludedAndLaterMoved(t *testing.T) {
+	app := apptest.Start(t)
+	id := page(app, "p", "[${include('loose')}]")
+	loose := app.Admin.Create("Template", object{"name": "loose", "content": "<hr>"})
+	expectBody(t, app.Anonymous.Get("/p"), "[]")
+	expectBody(t, app.Admin.Get("/p"), "[<hr>]")
+	app.Admin.Must("PUT", "~/Template/"+loose, object{"parent": id})
+	expectBody(t, app.Anonymous.Get("/p"), "[<hr>]<hr>")
+	app.Admin.Must("DELETE", "~/Template/"+loose, nil)
+	expectBody(t, app.Admin.Get("/p"), "[]")
 }
 
 func BenchmarkRepeaterOf50Rows(b *testing.B) {

@@ -65,7 +65,7 @@ func (s *site) compileRoutes(tx *objects.Tx, previous *site) error {
 		templates[i], r.page.routes = r.template, append(r.page.routes, r)
 	}
 	if i, j, found := router.FindConflict(templates, func(i, j int) bool { return s.routes[i].mayCoexist(s.routes[j]) }); found {
-		return refusal(pathType, "name", "route_conflict", fmt.Sprintf("%s of the page %q and %s of the page %q take the same URLs",
+		return refusalOf(s.routes[j].id, pathType, "name", "route_conflict", fmt.Sprintf("%s of the page %q and %s of the page %q take the same URLs",
 			templates[i], s.routes[i].page.name, templates[j], s.routes[j].page.name))
 	}
 	s.table = router.NewTable(templates)
@@ -84,7 +84,7 @@ func compileRoute(o *objects.Object, p *page, parsed map[string]*router.Template
 	if r.template == nil {
 		var err error
 		if r.template, err = router.Parse(text); err != nil {
-			return nil, refusal(pathType, "name", invalidRoute, fmt.Sprintf("%.200s of the page %q: %v", text, p.name, err))
+			return nil, refusalOf(r.id, pathType, "name", invalidRoute, fmt.Sprintf("%.200s of the page %q: %v", text, p.name, err))
 		}
 	}
 	r.names = r.template.Names()

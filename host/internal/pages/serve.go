@@ -15,8 +15,6 @@ import (
 	"github.com/graft-dev/graft/host/internal/web"
 )
 
-var pageMethods = []string{http.MethodGet, http.MethodPost}
-
 func notFound() error { return fault.NotFound("Nothing is served at this path") }
 
 func serve(c *kernel.Call) error {
@@ -35,8 +33,8 @@ func serve(c *kernel.Call) error {
 
 // answer notes in origin who is calling, if it gets that far.
 func answer(c *kernel.Call, origin *objects.Origin) error {
-	if allowed, err := c.AllowMethods(pageMethods); !allowed {
-		return err
+	if method := c.Request.Method; method != http.MethodGet && method != http.MethodHead && method != http.MethodPost {
+		return fault.New(http.StatusMethodNotAllowed, "%s is not allowed here", method).WithHeader("Allow", "GET, HEAD, POST")
 	}
 	path, err := splitPath(c.Request.Path)
 	if err != nil {

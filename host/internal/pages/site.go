@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/graft-dev/graft/host/internal/config"
 	"github.com/graft-dev/graft/host/internal/markup"
@@ -50,6 +51,9 @@ type page struct {
 	cacheControl string
 	refresh      string
 	redirect     *fragment
+
+	// source is the page's source as admins see it, once one has read it.
+	source atomic.Pointer[string]
 }
 
 // host is a Site. A port of 0 stands for any.
@@ -205,10 +209,10 @@ func (p *page) checkLayouts() error {
 	var seen []*page
 	for at := p; at != nil; at = at.layout {
 		if slices.Contains(seen, at) {
-			return refusal(pageType, "layout", "layout_cycle", fmt.Sprintf("the page %q would be its own layout", at.name))
+			return refusalOf(at.id, pageType, "layout", "layout_cycle", fmt.Sprintf("the page %q would be its own layout", at.name))
 		}
 		if seen = append(seen, at); len(seen) > maxNesting {
-			return refusal(pageType, "layout", "too_deep", fmt.Sprintf("layouts nest at most %d deep", maxNesting-1))
+			return refusalOf(p.id, pageType, "layout", "too_deep", fmt.Sprintf("layouts nest at most %d deep", maxNesting-1))
 		}
 	}
 	return nil

@@ -36,7 +36,28 @@ func isHTML(page *objects.Object) bool {
 	return markup.ContextOf(page.Text("contentType")) == markup.InText
 }
 
-func readSource(page *objects.Object) any {
+// readSource remembers what admins read, since a list of routes or nodes shows their page many times.
+func readSource(o *objects.Object) any {
+	tx := o.Tx()
+	for range tx.Changes() {
+		return sourceOf(o)
+	}
+	v, err := newViewer(tx)
+	if err != nil || v.audience != admins || tx.Caller().Types != nil || v.site.pageOf(o) == nil {
+		return sourceOf(o)
+	}
+	p := v.site.pageOf(o)
+	if known := p.source.Load(); known != nil {
+		return *known
+	}
+	source := sourceOf(o)
+	if tx.Err() == nil {
+		p.source.Store(&source)
+	}
+	return source
+}
+
+func sourceOf(page *objects.Object) string {
 	nodes := toMarkup(page, 1)
 	if !isHTML(page) && len(nodes) == 1 && nodes[0].Kind == markup.Template {
 		return nodes[0].Content

@@ -10,7 +10,7 @@ import (
 )
 
 func invalidSource(page *objects.Object, format string, args ...any) error {
-	return refusal(page.Type().Name, "source", "invalid_source", fmt.Sprintf(format, args...))
+	return refusal(page, "source", "invalid_source", fmt.Sprintf(format, args...))
 }
 
 func parseSource(page *objects.Object, source string) ([]*markup.Node, error) {
@@ -32,7 +32,7 @@ func writeSource(page *objects.Object, v any) error {
 	tx := page.Tx()
 	// Nodes take their visibility from the page, so they need no owner and no grants.
 	defer tx.Become(objects.Superuser)()
-	if source == readSource(page) {
+	if source == sourceOf(page) {
 		return nil
 	}
 	w := &treeWriter{page: page, old: map[graph.ID]*objects.Object{}, linkedByName: map[string]*objects.Object{}, claimed: map[string]bool{}}

@@ -110,10 +110,10 @@ func compileTree(root *objects.Object, revision string) (*tree, error) {
 func (t *tree) compileNodes(list []*objects.Object, parent *node, depth int) (nodes []*node, err error) {
 	for _, o := range list {
 		if depth > maxLineage {
-			return nil, tooDeep(nodeType)
+			return nil, tooDeep(t.root)
 		}
 		if len(t.all) == markup.MaxNodes {
-			return nil, refusal(pageType, "children", "too_many", fmt.Sprintf("a page has at most %d nodes", markup.MaxNodes))
+			return nil, refusalOf(t.root, pageType, "children", "too_many", fmt.Sprintf("a page has at most %d nodes", markup.MaxNodes))
 		}
 		n := t.compileNode(o)
 		n.parent, t.all, nodes = parent, append(t.all, n), append(nodes, n)

@@ -7,6 +7,7 @@ import (
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/schema"
+	"github.com/graft-dev/graft/storage/graph"
 )
 
 const (
@@ -109,9 +110,15 @@ func defineRelations(m *objects.Model) {
 }
 
 // refusal is the 422 for one property. Its message holds the detail, which is what a person needs.
-func refusal(typeName, property, token, detail string) error {
-	return fault.Unprocessable("%s.%s: %s", typeName, property, detail).
-		With(fault.Entry{Type: typeName, Property: property, Token: token, Detail: detail})
+func refusal(o *objects.Object, property, token, detail string) error {
+	return refusalOf(o.ID(), o.Type().Name, property, token, detail)
+}
+
+func refusalOf(id graph.ID, typeName, property, token, detail string) error {
+	err := fault.Unprocessable("%s.%s: %s", typeName, property, detail).
+		With(fault.Entry{Type: typeName, Property: property, Token: token, Detail: detail, ObjectID: id.String()})
+	err.ObjectID = id.String()
+	return err
 }
 
 // checkText makes a Prepare function that refuses the texts in which check finds a fault.
@@ -119,7 +126,7 @@ func checkText(property, token string, check func(text string) error) func(*obje
 	return func(o *objects.Object, v any) (any, error) {
 		if text, isText := v.(string); isText {
 			if err := check(text); err != nil {
-				return nil, refusal(o.Type().Name, property, token, err.Error())
+				return nil, refusal(o, property, token, err.Error())
 			}
 		}
 		return v, nil
