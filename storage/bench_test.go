@@ -1,10 +1,13 @@
 package storage_test
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
+	"sync"
 	"testing"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -22,6 +25,14 @@ var benchValue = make([]byte, 100)
 func benchKey(i int) []byte {
 	return binary.BigEndian.AppendUint64(append(make([]byte, 0, 24), "object/"...), uint64(i)*0x9e3779b97f4a7c15)
 }
+
+var sortedKeys = sync.OnceValue(func() (keys [][]byte) {
+	for i := range benchKeys {
+		keys = append(keys, benchKey(i))
+	}
+	slices.SortFunc(keys, bytes.Compare)
+	return keys
+})
 
 func fill(tx storage.Tx) (err error) {
 	for i := 0; i < benchKeys && err == nil; i++ {
@@ -55,6 +66,14 @@ var requests = []struct {
 		}
 		_, err := tx.GetMany(keys)
 		return errors.Join(err, steps(tx, keys[0], 50))
+	}},
+	{"neighbours128", func(tx storage.Tx) error {
+		keys, first := make([][]byte, 128), rand.IntN(benchKeys-3*128)
+		for i := range keys {
+			keys[i] = sortedKeys()[first+3*i]
+		}
+		_, err := tx.GetMany(keys)
+		return err
 	}},
 	{"count10000", func(tx storage.Tx) error { return steps(tx, nil, 10_000) }},
 	{"create12", func(tx storage.Tx) error {

@@ -85,7 +85,10 @@ func randomWork(t *testing.T, r *rand.Rand, tx storage.Tx, state model, depth in
 			must(t, err)
 			expect(key, value)
 		case 6:
-			keys := [][]byte{key, randomKey(r), key, randomKey(r)}
+			keys := [][]byte{key, key}
+			for range r.IntN(40) {
+				keys = append(keys, randomKey(r))
+			}
 			values, err := tx.GetMany(keys)
 			must(t, err)
 			for i := range keys {

@@ -62,15 +62,6 @@ func (p *pebbleTx) get(key []byte, track bool) ([]byte, error) {
 	return append([]byte{}, value...), closer.Close()
 }
 
-func (p *pebbleTx) getMany(keys, values [][]byte, missing []int) (err error) {
-	for _, i := range missing {
-		if values[i], err = p.get(keys[i], true); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 func (p *pebbleTx) commit(writes *writeSet) error {
 	t := p.tenant
 	if writes.Len() == 0 {
@@ -161,15 +152,30 @@ type pebbleCursor struct {
 }
 
 func (p *pebbleTx) scan(from, to []byte, reverse bool) cursor {
-	lower, upper := p.bounds(from, to)
 	c := &pebbleCursor{tx: p, reverse: reverse}
-	if c.it, p.spare = p.spare, nil; c.it != nil {
-		c.it.SetBounds(lower, upper)
-		c.it.ResetStats()
-	} else {
-		c.it, c.failure = p.view.snapshot.NewIter(&pebble.IterOptions{LowerBound: lower, UpperBound: upper})
-	}
+	c.it, c.failure = p.iterator(from, to)
 	return c
+}
+
+func (p *pebbleTx) iterator(from, to []byte) (*pebble.Iterator, error) {
+	lower, upper := p.bounds(from, to)
+	it := p.spare
+	if it == nil {
+		return p.view.snapshot.NewIter(&pebble.IterOptions{LowerBound: lower, UpperBound: upper})
+	}
+	p.spare = nil
+	it.SetBounds(lower, upper)
+	it.ResetStats()
+	return it, nil
+}
+
+// recycle keeps an iterator for the next use, and returns its error.
+func (p *pebbleTx) recycle(it *pebble.Iterator) error {
+	if p.spare != nil || it.Error() != nil {
+		return it.Close()
+	}
+	p.spare = it
+	return nil
 }
 
 // bounds is stored for a range. Pebble copies the bounds that it is given.
@@ -228,9 +234,5 @@ func (c *pebbleCursor) close(from, to []byte, visited bool) {
 		lower, upper := p.bounds(from, to)
 		p.tenant.store.compactions.add(bytes.Clone(lower), bytes.Clone(upper))
 	}
-	if p.spare == nil && c.failure == nil {
-		p.spare = c.it
-	} else {
-		_ = c.it.Close() // It repeats c.failure at most.
-	}
+	_ = p.recycle(c.it) // It repeats c.failure at most.
 }

@@ -1,6 +1,7 @@
 package storage_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -36,7 +37,7 @@ func TestWriteSkewConflicts(t *testing.T) {
 		"reverse scan": func(t *testing.T, tx storage.Tx) { scan(t, tx, nil, nil, true) },
 		"open scan":    func(_ *testing.T, tx storage.Tx) { tx.Scan([]byte("k"), nil, false).Next() },
 		"many": func(t *testing.T, tx storage.Tx) {
-			_, err := tx.GetMany([][]byte{[]byte("k1"), []byte("k2")})
+			_, err := tx.GetMany(bytes.Fields([]byte("z k2 k1 k3 k4 k5")))
 			must(t, err)
 		},
 	}
