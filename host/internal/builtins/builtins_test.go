@@ -112,7 +112,7 @@ func TestAnyArgumentsGiveAResultOrAnError(t *testing.T) {
 func TestResultsAreBounded(t *testing.T) {
 	long := `"` + strings.Repeat("a", 600) + `"`
 	for _, text := range []string{"random(1e12)", "join([1, 2, 3], L)", "concat(L, L)", "strReplace(L, a, L)", `split(L, "")`,
-		"toCsv([{}], [L, L])", `fromCsv("` + strings.Repeat("h", 600) + `\n1\n2")`} {
+		"toCsv([{}], [L, L])", `fromJson("[` + strings.Repeat("{},", 40) + `1]")`, `fromCsv("` + strings.Repeat("h", 600) + `\n1\n2")`} {
 		if _, err := call(t, &testContext{}, strings.ReplaceAll(text, "L", long)); !errors.Is(err, ErrTooLarge) {
 			t.Errorf("%.30s: %v", text, err)
 		}

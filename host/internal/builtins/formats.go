@@ -11,7 +11,7 @@ import (
 
 func init() {
 	Register(GroupFormats,
-		Func{Signature: "fromJson(s)", Doc: "The value of a JSON text, or null if it is not JSON.", Run: ofText(fromJSON)},
+		Func{Signature: "fromJson(s)", Doc: "The value of a JSON text, or null if it is not JSON.", Run: strict(1, fromJSON)},
 		Func{Signature: "toCsv(list, keysOrView[, separator])", Run: strict(2, toCSV),
 			Doc: "A header and a line for each node or object, with the listed keys or those of a view. " +
 				"Cells are written as by [CSV export](csv.md), separated by `;`, and lines end in LF."},
@@ -20,9 +20,13 @@ func init() {
 	)
 }
 
-func fromJSON(text string) any {
-	v, err := value.Parse([]byte(strings.TrimPrefix(text, "\uFEFF")))
-	return orNull(v, err == nil)
+func fromJSON(ctx Context, args []any) (any, error) {
+	text := strings.TrimPrefix(Text(args[0]), "\uFEFF")
+	if strings.Count(text, ",")+strings.Count(text, "{")+strings.Count(text, "[") > maxElements(ctx) {
+		return nil, ErrTooLarge
+	}
+	v, err := value.Parse([]byte(text))
+	return orNull(v, err == nil), nil
 }
 
 // CSVCell returns a value as the text of a CSV cell: a list as ["a", "b"], an object as JSON, and

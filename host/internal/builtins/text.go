@@ -87,7 +87,7 @@ func splitRegex(ctx Context, args []any) (any, error) {
 	}
 	parts, err := re.Split(Text(args[0]))
 	if err != nil {
-		return nil, badArgument("%v", err)
+		return nil, regexError(err)
 	}
 	return collectParts(ctx, slices.Values(parts))
 }
@@ -98,13 +98,17 @@ func strReplace(ctx Context, args []any) (any, error) {
 		return nil, err
 	}
 	replaced, err := re.ReplaceAll(Text(args[0]), Text(args[2]), ctx.MaxBytes())
-	if errors.Is(err, javaregex.ErrTooLarge) {
-		return nil, ErrTooLarge
-	}
 	if err != nil {
-		return nil, badArgument("%v", err)
+		return nil, regexError(err)
 	}
 	return replaced, nil
+}
+
+func regexError(err error) error {
+	if errors.Is(err, javaregex.ErrTooLarge) {
+		return ErrTooLarge
+	}
+	return badArgument("%v", err)
 }
 
 func characters(s string) int64 { return int64(utf8.RuneCountInString(s)) }

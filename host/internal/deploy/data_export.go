@@ -1,6 +1,7 @@
 package deploy
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/graft-dev/graft/host/internal/fault"
@@ -33,19 +34,13 @@ func ExportData(tx *objects.Tx, typeNames []string) (Folder, error) {
 	}
 	x := &dataExporter{folder: Folder{markerFile: formatJSON(marker(dataContent))}, names: namer{},
 		nodes: map[graph.ID]bool{}, links: map[string][]dataLine{}}
-	var linkedFrom []*objects.Object
 	for _, t := range nodeTypes {
-		found, err := tx.Find(query.Query{Type: t.Name, Where: []query.Cond{query.Equal("type", t.Name)}, Sort: query.ByAge, Limit: maxDataObjects + 1})
-		if err == nil {
-			err = x.addNodes(t, found)
-		}
-		if err != nil {
+		if err := x.addNodes(tx, t); err != nil {
 			return nil, err
 		}
-		linkedFrom = append(linkedFrom, found...)
 	}
-	for _, o := range linkedFrom {
-		if err := x.addLinks(o); err != nil {
+	for _, id := range x.order {
+		if err := x.addLinks(tx, id); err != nil {
 			return nil, err
 		}
 	}
@@ -72,9 +67,6 @@ func exportedTypes(s *schema.Schema, names []string) ([]*schema.Type, error) {
 // isData is false for the types that hold code and settings.
 func isData(t *schema.Type) bool { return !t.AdminOnly }
 
-// maxDataObjects is more objects than fit into MaxBytes.
-const maxDataObjects = MaxBytes / 128
-
 type dataLine struct {
 	seq  graph.Seq
 	text []byte
@@ -84,8 +76,10 @@ type dataExporter struct {
 	folder Folder
 	names  namer
 	size   budget
-	nodes  map[graph.ID]bool
-	links  map[string][]dataLine
+	// nodes and order hold the ids of the exported nodes.
+	nodes map[graph.ID]bool
+	order []graph.ID
+	links map[string][]dataLine
 }
 
 func (x *dataExporter) line(o *objects.Object) (dataLine, error) {
@@ -93,24 +87,28 @@ func (x *dataExporter) line(o *objects.Object) (dataLine, error) {
 	return dataLine{o.Seq(), text}, x.size.addBytes(int64(len(text) + len(",\n  ")))
 }
 
-func (x *dataExporter) addNodes(t *schema.Type, nodes []*objects.Object) (err error) {
-	lines := make([]dataLine, len(nodes))
-	for i, o := range nodes {
-		x.nodes[o.ID()] = true
-		if lines[i], err = x.line(o); err == nil && t.Is(files.FileType) {
+func (x *dataExporter) addNodes(tx *objects.Tx, t *schema.Type) (err error) {
+	var lines []dataLine
+	exactly := query.Query{Type: t.Name, Where: []query.Cond{query.Equal("type", t.Name)}}
+	_, searchErr := tx.Search(objects.Scope{}, exactly, func(o *objects.Object) bool {
+		var line dataLine
+		if line, err = x.line(o); err == nil && t.Is(files.FileType) {
 			x.folder[contentFolder+"/"+o.NodeID()], err = contentOf(o, &x.size)
 		}
-		if err != nil {
-			return err
-		}
-	}
+		lines, x.order, x.nodes[o.ID()] = append(lines, line), append(x.order, o.ID()), true
+		return err == nil
+	})
 	x.write(t.Name, lines)
-	return nil
+	return cmp.Or(err, searchErr)
 }
 
 // addLinks looks at the links that lead to a node. A user has one to everything they own, so
 // looking from the other end could cost as much as the whole store.
-func (x *dataExporter) addLinks(node *objects.Object) error {
+func (x *dataExporter) addLinks(tx *objects.Tx, id graph.ID) error {
+	node := tx.Get(id)
+	if node == nil {
+		return tx.Err()
+	}
 	for link := range node.Links(graph.In, "") {
 		if source, _ := link.Ends(); x.nodes[source] {
 			line, err := x.line(link)
@@ -128,7 +126,7 @@ func (x *dataExporter) write(typeName string, lines []dataLine) {
 	if len(lines) == 0 {
 		return
 	}
-	slices.SortStableFunc(lines, func(a, b dataLine) int { return value.Compare(int64(a.seq), int64(b.seq)) })
+	slices.SortStableFunc(lines, func(a, b dataLine) int { return cmp.Compare(a.seq, b.seq) })
 	text := []byte("[")
 	for i, line := range lines {
 		if i > 0 {

@@ -26,17 +26,12 @@ import (
 func Install(k *kernel.Kernel) error {
 	installed.Store(k.Model, &services{sandbox.Of(k), virtual.Of(k)})
 	k.OnStop(func() { installed.Delete(k.Model) })
-	d := &deployer{kernel: k, exports: exports{dataDir: k.DataDir}}
+	d := &deployer{kernel: k, exports: exports{dataDir: k.DataDir}, slots: make(chan struct{}, 2)}
 	k.Maintenance["deploy"] = kernel.Command{Run: d.command(appContent),
 		Summary: "Exports the app to the folder `target` (mode export), or replaces it with the one in `source` (mode import)."}
 	k.Maintenance["deployData"] = kernel.Command{Run: d.command(dataContent),
 		Summary: "Exports the objects of `types` to the folder `target` (mode export), or imports those in `source` (mode import)."}
-	k.Handle(kernel.Route{Path: "/structr/deploy", Methods: []string{http.MethodGet, http.MethodPost}, Handle: func(c *kernel.Call) error {
-		if c.Request.Method == http.MethodPost {
-			return d.upload(c)
-		}
-		return c.Run(func(tx *objects.Tx) error { return download(c, tx) })
-	}})
+	k.Handle(kernel.Route{Path: "/structr/deploy", Methods: []string{http.MethodGet, http.MethodPost}, Handle: d.serve})
 	return nil
 }
 
@@ -57,6 +52,32 @@ func servicesOf(tx *objects.Tx) *services {
 type deployer struct {
 	kernel  *kernel.Kernel
 	exports exports
+	// slots bounds the zips that are unpacked in memory at once, over all tenants.
+	slots chan struct{}
+}
+
+// tenantTurn keeps a tenant to one of the slots.
+type tenantTurn struct{ sync.Mutex }
+
+// inTurn runs work that holds a whole folder in memory.
+func (d *deployer) inTurn(c *kernel.Call, work func() error) error {
+	turn := objects.Local[tenantTurn](&c.App.Locals)
+	turn.Lock()
+	defer turn.Unlock()
+	d.slots <- struct{}{}
+	defer func() { <-d.slots }()
+	return work()
+}
+
+func (d *deployer) serve(c *kernel.Call) error {
+	// Only an admin's body is read, and no transaction stays open while it arrives or waits.
+	if err := c.Run(kernel.RequireAdmin); err != nil {
+		return err
+	}
+	if c.Request.Method == http.MethodPost {
+		return d.upload(c)
+	}
+	return d.inTurn(c, func() error { return c.Run(func(tx *objects.Tx) error { return download(c, tx) }) })
 }
 
 func export(tx *objects.Tx, content string, types []string) (Folder, error) {
@@ -99,9 +120,6 @@ func (d *deployer) command(content string) func(*objects.Tx, *value.Map) error {
 }
 
 func download(c *kernel.Call, tx *objects.Tx) error {
-	if err := kernel.RequireAdmin(tx); err != nil {
-		return err
-	}
 	mode, name := c.Request.Param("mode"), c.Request.Param("name")
 	switch {
 	case mode == "test":
@@ -132,11 +150,9 @@ func download(c *kernel.Call, tx *objects.Tx) error {
 }
 
 func (d *deployer) upload(c *kernel.Call) error {
-	// Only an admin's body is read, and no transaction stays open while it arrives.
-	if err := c.Run(kernel.RequireAdmin); err != nil {
-		return err
+	if c.App.IsDefault() {
+		c.Request.MaxBody = max(c.Request.MaxBody, MaxBytes)
 	}
-	c.Request.MaxBody = max(c.Request.MaxBody, MaxBytes)
 	mode, archive, err := readForm(c.Request)
 	switch mode = cmp.Or(mode, c.Request.Param("mode")); {
 	case err != nil:
@@ -146,13 +162,15 @@ func (d *deployer) upload(c *kernel.Call) error {
 	case archive == nil:
 		return fault.BadRequest("The field file, with the zip, is missing")
 	}
-	folder, err := Unzip(archive)
-	if err != nil {
-		return err
-	}
-	return c.Run(func(tx *objects.Tx) error {
-		c.Response.Send(http.StatusOK, web.JSONType, []byte(`{"result":[]}`))
-		return d.load(tx, mode, folder.FS())
+	return d.inTurn(c, func() error {
+		folder, err := Unzip(archive)
+		if err != nil {
+			return err
+		}
+		return c.Run(func(tx *objects.Tx) error {
+			c.Response.Send(http.StatusOK, web.JSONType, []byte(`{"result":[]}`))
+			return d.load(tx, mode, folder.FS())
+		})
 	})
 }
 

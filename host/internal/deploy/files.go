@@ -15,7 +15,10 @@ import (
 	"github.com/graft-dev/graft/host/internal/value"
 )
 
-const exportFlag = "includeInFrontendExport"
+const (
+	exportFlag     = "includeInFrontendExport"
+	maxFolderDepth = 64
+)
 
 var (
 	fileKind   = &kind{typeName: files.FileType, key: "name", parent: "parent"}
@@ -148,6 +151,9 @@ func (p *planner) planFiles() ([]*fileEntry, error) {
 		if top != publicFolder && top != filesFolder {
 			continue
 		}
+		if strings.Count(below, "/") > maxFolderDepth {
+			return nil, place{file: name}.errorf("folders nest at most %d deep", maxFolderDepth)
+		}
 		filePath := ""
 		for segment := range strings.SplitSeq(below, "/") {
 			filePath += "/" + unescapeName(segment)
@@ -206,6 +212,9 @@ func (p *planner) readFilesList(planned filePlan) error {
 			return at.errorf("%.200q is neither a file in %s or %s, nor a folder such as /docs/", listed, publicFolder, filesFolder)
 		} else if !isObject {
 			return at.errorf("expected an object with the settings of %s", listed)
+		}
+		if strings.Count(listed, "/") > maxFolderDepth+1 || len(planned) > 2*MaxFiles {
+			return at.errorf("there are too many folders, or they nest more than %d deep", maxFolderDepth)
 		}
 		f := planned.add(listed, at)
 		f.doc, f.written = doc, settings

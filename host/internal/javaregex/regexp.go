@@ -24,6 +24,8 @@ const (
 	Timeout = 100 * time.Millisecond
 	// searchTimeout is how long finding all matches in a text may take.
 	searchTimeout = 2 * time.Second
+	// maxParts bounds the result of Split.
+	maxParts = 1 << 20
 	// linearSteps bounds text length times program size on Go's engine, which has no timeout.
 	linearSteps = 16 << 20
 )

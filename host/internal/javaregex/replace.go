@@ -38,6 +38,9 @@ func (re *Regexp) Split(s string) ([]string, error) {
 			parts = append(parts, string(text[from:start]))
 			from = end
 		}
+		if len(parts) > maxParts {
+			return ErrTooLarge
+		}
 		return nil
 	})
 	if err != nil {
