@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/graft-dev/graft/host/internal/apptest"
@@ -237,6 +238,30 @@ func TestANodeWithoutAParentCanBeIncludedAndLaterMoved(t *testing.T) {
 	expectBody(t, app.Anonymous.Get("/p"), "[<hr>]<hr>")
 	app.Admin.Must("DELETE", "~/Template/"+loose, nil)
 	expectBody(t, app.Admin.Get("/p"), "[]")
+}
+
+func TestARequestSeesOneVersionOfAPageThatIsBeingEdited(t *testing.T) {
+	app := apptest.Start(t)
+	source := func(n int) string { return fmt.Sprintf(`<i>%d</i> <b>${'%d'}</b>`, n, n) }
+	id := page(app, "p", source(0))
+	var readers sync.WaitGroup
+	for range 4 {
+		readers.Go(func() {
+			for range 50 {
+				var literal, computed int
+				r := app.Anonymous.Do("GET", "/p", nil)
+				if _, err := fmt.Sscanf(string(r.Body), "<i>%d</i> <b>%d</b>", &literal, &computed); err != nil || literal != computed {
+					t.Error(r)
+				}
+			}
+		})
+	}
+	defer readers.Wait()
+	for n := 1; n <= 20; n++ {
+		app.Admin.Must("PUT", "~/Page/"+id, object{"source": source(n)})
+		expectBody(t, app.Anonymous.Get("/p"), fmt.Sprintf("<i>%d</i> <b>%d</b>", n, n))
+		app.Admin.Get("~/Page/"+id).Expect("result.source", source(n))
+	}
 }
 
 func BenchmarkRepeaterOf50Rows(b *testing.B) {

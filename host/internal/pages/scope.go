@@ -69,10 +69,10 @@ func (r *renderer) children() []any {
 
 // run runs a script. If it fails, ok is false and its output is taken back; the error is one that
 // must end the request.
-func (r *renderer) run(code *scripts.Code, at block, print func(string)) (result any, ok bool, err error) {
+func (r *renderer) run(code *scripts.Code, at block, output func(string)) (result any, ok bool, err error) {
 	outer, start := r.running, len(r.out)
 	r.running = at
-	result, err = scripts.Run(r.tx, code, scripts.Env{Scope: r, Print: print})
+	result, err = scripts.Run(r.tx, code, scripts.Env{Scope: r, Print: output})
 	r.running = outer
 	switch {
 	case r.tx.Err() != nil:
