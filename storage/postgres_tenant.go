@@ -2,6 +2,7 @@ package storage
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"sync"
@@ -80,6 +81,14 @@ func (t *pgTenant) closeGate(ctx context.Context) (open func(), err error) {
 }
 
 func (s *postgresStore) DropTenant(ctx context.Context, tenant string) error {
+	for {
+		if err := s.tryDrop(ctx, tenant); !errors.Is(err, ErrConflict) {
+			return err
+		}
+	}
+}
+
+func (s *postgresStore) tryDrop(ctx context.Context, tenant string) error {
 	p, err := s.begin(ctx, tenant, TxOptions{Alone: true})
 	if err != nil {
 		return err

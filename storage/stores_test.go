@@ -63,11 +63,11 @@ func attempt(store storage.Store, tenant string, options storage.TxOptions, work
 	return tx.Commit()
 }
 
-// update retries as the server does. The last try runs alone, and so must not conflict.
+// update retries as the server does: alone from the third try on, and not for ever.
 func update(store storage.Store, tenant string, work func(storage.Tx) error) error {
 	for try := 0; ; try++ {
-		err := attempt(store, tenant, storage.TxOptions{Alone: try == 2}, work)
-		if try == 2 || !errors.Is(err, storage.ErrConflict) {
+		err := attempt(store, tenant, storage.TxOptions{Alone: try >= 2}, work)
+		if try == 7 || !errors.Is(err, storage.ErrConflict) {
 			return err
 		}
 	}
