@@ -79,4 +79,10 @@ const (
 	TagLiveArray // a list follows, whose changes are written back whole
 	TagLiveLinks // a list follows, whose changes go to OpLink
 	TagThrow     // a map follows: message, code, errors and serial
+	// TagAhead is a node with values that the guest may use until its next operation: a handle, a byte
+	// count and pairs of a text and a value. It may also be the this of CommandRun.
+	TagAhead
 )
+
+// MaxAhead is how many values a [TagAhead] may have.
+const MaxAhead = 6

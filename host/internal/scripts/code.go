@@ -52,7 +52,9 @@ type Code struct {
 	language         language
 	translation      structrscript.Translation
 	plugin, function string
-	compiled         atomic.Pointer[compiled]
+	// mentions holds, for a name, the properties that the source seems to read from it.
+	mentions map[string][]string
+	compiled atomic.Pointer[compiled]
 }
 
 // compiled is the outcome of compiling: bytecode, or why there is none.
@@ -93,8 +95,9 @@ func (c *Code) read() {
 		c.language = languagePlugin
 		c.plugin, c.function, _ = strings.Cut(binding, "/")
 	case text[0] == '{' && text[len(text)-1] == '}':
-		c.language = languageJavaScript
+		c.language, c.mentions = languageJavaScript, findMentions(text)
 	default:
+		c.mentions = findMentions(text)
 		c.readExpression()
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/graft-dev/graft/abi"
@@ -196,8 +197,11 @@ func (f *frame) uncaught(reply []byte) error {
 		return f.scriptingError(failure)
 	}
 	if inner := FailureOf(refusal); inner != nil {
-		if inner.assertion && inner.Line == 0 {
-			inner.Name, inner.Line, inner.Column = failure.Name, failure.Line, failure.Column
+		if inner.Line == 0 && inner.Name == failure.Name { // the host's complaint about this very code
+			inner.Line, inner.Column, inner.Stack = failure.Line, failure.Column, failure.Stack
+			for i, entry := range refusal.Entries {
+				refusal.Entries[i] = f.entry(entry.Token, inner)
+			}
 		}
 		return refusal
 	}
@@ -240,7 +244,10 @@ func (f *frame) locate(failure *Failure, stack string) {
 		column, _ := strconv.Atoi(match[4])
 		if file == javascript.ScriptFile {
 			file = f.code.name
-			line, column = f.code.place(line, column)
+			var callee string
+			if line, column, callee = f.code.place(line, column); lines == nil && callee != "" {
+				failure.Reason = strings.Replace(failure.Reason, "TypeError: not a ", "TypeError: "+callee+" is not a ", 1)
+			}
 		} else if f.code.language != languagePlugin || file == "prelude" {
 			continue
 		}
@@ -257,14 +264,15 @@ func (f *frame) locate(failure *Failure, stack string) {
 	}
 }
 
-// place turns a position in what the engine compiled into one in the source.
-func (c *Code) place(line, column int) (int, int) {
+// place turns a position in what the engine compiled into one in the source. At a call, it also
+// gives the name that is called.
+func (c *Code) place(line, column int) (sourceLine, sourceColumn int, callee string) {
 	if c.language == languageStructr {
 		if line < 1 || line > len(c.translation.Lines) {
-			return 1, 1
+			return 1, 1, ""
 		}
 		at := c.translation.Lines[line-1]
-		return at.Line, at.Column
+		return at.Line, at.Column, ""
 	}
 	number, text := 0, ""
 	for text = range strings.SplitSeq(c.source, "\n") {
@@ -275,6 +283,10 @@ func (c *Code) place(line, column int) (int, int) {
 	if number < line { // in the wrapper, after the source's end
 		column = len(text) + 1
 	}
-	// The engine counts bytes.
-	return number, utf8.RuneCountInString(text[:max(0, min(column-1, len(text)))]) + 1
+	before := text[:max(0, min(column-1, len(text)))] // the engine counts bytes
+	if strings.HasPrefix(text[len(before):], "(") {
+		start := strings.TrimRightFunc(before, func(r rune) bool { return r == '_' || r == '$' || unicode.IsLetter(r) || unicode.IsDigit(r) })
+		before, callee = start, clip(before[len(start):])
+	}
+	return number, utf8.RuneCountInString(before) + 1, callee
 }

@@ -22,7 +22,8 @@ func (f *frame) runScript() (any, error) {
 		return nil, err
 	}
 	message := little.AppendUint32(f.command(javascript.CommandRun), f.slotOf(f.code))
-	f.buffer = f.appendValue(message, nodeOrNil(f.This))
+	this, _, _ := f.keyword("this")
+	f.buffer = f.appendNamed(message, "this", this)
 	return f.readReply(f.invokeScriptGuest(f.buffer))
 }
 
@@ -112,7 +113,11 @@ func (h javaScriptHost) Call(op string, arg []byte) ([]byte, error) {
 	if answer.tag != 0 {
 		f.buffer = append(f.buffer, answer.tag)
 	}
-	f.buffer = f.appendValue(f.buffer, answer.value)
+	if op == javascript.OpGet && target == nil {
+		f.buffer = f.appendNamed(f.buffer, key, answer.value)
+	} else {
+		f.buffer = f.appendValue(f.buffer, answer.value)
+	}
 	return f.buffer, nil
 }
 

@@ -107,7 +107,7 @@ func (f *frame) rootMember(name string) (member, error) {
 		switch v.(type) {
 		case Func:
 			return methodMember, nil
-		case []any, *value.Map, *objects.Object:
+		case []any, *value.Map:
 			if isConstant { // the guest then keeps it, which spares a loop over $.args.list its copies
 				return member{javascript.TagConstant, v}, nil
 			}
@@ -149,7 +149,7 @@ func (f *frame) keyword(name string) (v any, isConstant, ok bool) {
 	case "request":
 		v = requestParameters{f.tx.Request}
 	case "host", "port", "baseUrl", "base_url", "pathInfo", "path_info", "queryString", "query_string":
-		v = requestFact(f.tx.Request, strings.ToLower(strings.ReplaceAll(name, "_", "")))
+		v = requestFact(f.tx, strings.ToLower(strings.ReplaceAll(name, "_", "")))
 	case "requestStore", "request_store":
 		v = f.theRequestStore()
 	case "applicationStore", "application_store":

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/net/http/httpguts"
 
+	"github.com/graft-dev/graft/host/internal/auth"
 	"github.com/graft-dev/graft/host/internal/builtins"
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/objects"
@@ -136,7 +137,11 @@ func (r requestParameters) snapshot() (*value.Map, int) {
 }
 
 // requestFact gives the keyword host, port, baseurl, pathinfo or querystring.
-func requestFact(r *web.Request, name string) any {
+func requestFact(tx *objects.Tx, name string) any {
+	if override := auth.BaseURLOverride.Get(tx.App.Config); name == "baseurl" && override != "" && tx.App.IsDefault() {
+		return override
+	}
+	r := tx.Request
 	if r == nil {
 		return nil
 	}

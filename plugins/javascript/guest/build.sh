@@ -23,7 +23,7 @@ patch --quiet -p1 <"$here/quickjs.patch"
 cp "$here"/*.c .
 
 "${CC:-clang-19}" --target=wasm32-wasi --sysroot=/usr -mexec-model=reactor \
-	-O2 -DNDEBUG -D_GNU_SOURCE -DSTACK_SIZE=$stack -funsigned-char \
+	-O3 -fno-unroll-loops -DNDEBUG -D_GNU_SOURCE -DSTACK_SIZE=$stack -funsigned-char \
 	-mbulk-memory -mnontrapping-fptoint -Wall -Wno-unused \
 	-Wl,--stack-first,-z,stack-size=$stack,--strip-all \
 	-o "$here/../quickjs.wasm" guest.c libregexp.c libunicode.c dtoa.c

@@ -30,12 +30,14 @@ static struct {
 
 // An invocation that is running. A host operation may start another one inside it.
 typedef struct Frame {
+    JSValue self;      // $.this, or undefined if the host must be asked
     JSValue constants; // the members of $ that the host has declared constant
     JSValue rejected;  // promises that were rejected with no handler, so far
 } Frame;
 static Frame *frame;
 
 static JSValue new_ref(uint32_t handle);
+static JSValue read_ref_ahead(uint32_t *at);
 static JSClassID ref_class;
 
 #include "wire.c"

@@ -154,9 +154,8 @@ static JSValue run_script(uint32_t at) {
     if ((slot >= scripts_size || JS_IsUndefined(scripts[slot].function)) && load_script(slot))
         return JS_EXCEPTION;
     struct Script script = scripts[slot];
-    JSValue self = read_value(&at);
-    JSValue result = settle(JS_Call(context, script.function, self, script.shape == SHAPE_TRANSLATION, vc(&hooks.structr)));
-    JS_FreeValue(context, self);
+    frame->self = read_value(&at);
+    JSValue result = settle(JS_Call(context, script.function, frame->self, script.shape == SHAPE_TRANSLATION, vc(&hooks.structr)));
     if (script.shape != SHAPE_ASYNC_PROGRAM || JS_IsException(result))
         return result;
     JSValue last = JS_GetProperty(context, result, JS_ATOM_value);
@@ -207,7 +206,7 @@ static void drop_jobs(void) {
 }
 
 static int serve(int command, uint32_t at) {
-    Frame own = {JS_UNDEFINED, JS_UNDEFINED}, *outer = frame;
+    Frame own = {JS_UNDEFINED, JS_UNDEFINED, JS_UNDEFINED}, *outer = frame;
     struct list_head outer_jobs;
     init_list_head(&outer_jobs);
     move_jobs(&runtime->job_list, &outer_jobs);
@@ -230,6 +229,8 @@ static int serve(int command, uint32_t at) {
     drop_jobs();
     move_jobs(&outer_jobs, &runtime->job_list);
     frame = outer;
+    drop_ahead();
+    JS_FreeValue(context, own.self);
     JS_FreeValue(context, own.constants);
     JS_FreeValue(context, own.rejected);
     return status != 0;

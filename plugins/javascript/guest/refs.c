@@ -1,5 +1,5 @@
 // Refs are objects that live in the host: $ itself (handle 0), nodes, types and stores.
-// They hold no state here, so each read sees every earlier write.
+// They keep no values past an operation, so each read sees every earlier write.
 
 // The ref of each handle, if one is alive. It makes two refs of one node ===.
 static JSObject **refs;
@@ -27,6 +27,33 @@ static inline bool is_ref(JSValueConst v) { return JS_IsObject(v) && JS_VALUE_GE
 static inline bool is_name(JSAtom key) { return JS_AtomGetKind(context, key) == JS_ATOM_KIND_STRING; }
 static void free_ref(JSRuntime *rt, JSValueConst ref) { refs[handle_of(ref)] = NULL; }
 
+// Values of one node that the host has sent unasked, because the source mentions them. Any
+// operation may change them, and so drops them.
+#define MAX_AHEAD 6
+static struct {
+    uint32_t handle, count;
+    JSAtom keys[MAX_AHEAD];
+    JSValue values[MAX_AHEAD];
+} ahead;
+
+static inline void drop_ahead(void) {
+    while (ahead.count > 0) {
+        JS_FreeAtom(context, ahead.keys[--ahead.count]);
+        JS_FreeValue(context, ahead.values[ahead.count]);
+    }
+}
+
+static JSValue read_ref_ahead(uint32_t *at) {
+    drop_ahead();
+    ahead.handle = read_u32(at);
+    for (uint32_t len, count = wire.bytes[(*at)++]; ahead.count < count; ahead.count++) {
+        const char *key = read_bytes(at, &len);
+        ahead.keys[ahead.count] = JS_NewAtomLen(context, key, len);
+        ahead.values[ahead.count] = read_value(at);
+    }
+    return new_ref(ahead.handle);
+}
+
 // send sends [handle, key, arguments] and leaves the answer on the wire, where the message was.
 static int send(const char *op, uint32_t handle, JSAtom key, int argc, JSValueConst *argv) {
     uint32_t start = wire.top;
@@ -39,6 +66,7 @@ static int send(const char *op, uint32_t handle, JSAtom key, int argc, JSValueCo
             return -1;
         }
     }
+    drop_ahead();
     int32_t len = graft_call(op, strlen(op), wire.bytes + start, wire.top - start);
     if (len <= 0) // what a script may catch comes as TAG_THROW
         __builtin_trap();
@@ -91,6 +119,11 @@ static JSValue get_member(JSValueConst ref, JSAtom key) {
     JSValue v;
     if (!frame)
         return ask("js.get", handle, key, 0, NULL);
+    for (uint32_t i = 0; handle == ahead.handle && i < ahead.count; i++)
+        if (ahead.keys[i] == key)
+            return js_dup(ahead.values[i]);
+    if (handle == 0 && key == JS_ATOM_this && !JS_IsUndefined(frame->self))
+        return js_dup(frame->self);
     if (handle == 0 && JS_IsObject(frame->constants) &&
         !JS_IsUndefined(v = JS_GetProperty(context, frame->constants, key)))
         return v;

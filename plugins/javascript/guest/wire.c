@@ -3,7 +3,7 @@
 enum {
     TAG_NULL, TAG_UNDEFINED, TAG_FALSE, TAG_TRUE, TAG_INT, TAG_NUMBER, TAG_DECIMAL, TAG_LONG,
     TAG_STRING, TAG_DATE, TAG_REF, TAG_LIST, TAG_MAP, TAG_PREDICATE,
-    TAG_METHOD, TAG_BUILTIN, TAG_CONSTANT, TAG_LIVE_ARRAY, TAG_LIVE_LINKS, TAG_THROW,
+    TAG_METHOD, TAG_BUILTIN, TAG_CONSTANT, TAG_LIVE_ARRAY, TAG_LIVE_LINKS, TAG_THROW, TAG_AHEAD,
 };
 
 #define MAX_NESTING 200
@@ -268,6 +268,8 @@ static JSValue read_value(uint32_t *at) {
         return JS_NewStringLen(context, text, len);
     case TAG_REF:
         return new_ref(read_u32(at));
+    case TAG_AHEAD:
+        return read_ref_ahead(at);
     case TAG_LIST:
         v = JS_NewArray(context);
         len = read_u32(at);
