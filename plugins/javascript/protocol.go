@@ -12,6 +12,10 @@ const (
 	// CommandRun is followed by a 64-bit random seed, the 32-bit slot of a script and the value of
 	// this. The reply is a value. An instance that lacks the script asks for it with [OpCode].
 	CommandRun = 'R'
+	// CommandEach runs a script on many rows. It is followed by a seed, a slot, a 32-bit size and each
+	// row's this. The reply is each row's value, or [TagThrow] and the list of a failure. It ends early
+	// once it has reached the size.
+	CommandEach = 'E'
 	// CommandFunction calls a function of a JavaScript plugin. It is followed by a seed and three
 	// values: the name, this and the argument. The reply is a value.
 	CommandFunction = 'F'
@@ -38,8 +42,9 @@ const (
 // ScriptFile is the file name that compiled source has in a stack.
 const ScriptFile = "script"
 
-// The guest's operations. The argument of all but OpLimit is a 32-bit handle (0 is $), a key, a
-// 32-bit count and that many values. The answer is one value.
+// The guest's operations. The argument of all but OpLimit is a 32-bit handle (0 is $), the 32-bit
+// row of a [CommandEach], a key, a 32-bit count and that many values.
+// The answer is one value.
 const (
 	OpGet       = "js.get"       // reads a member
 	OpSet       = "js.set"       // writes a member

@@ -166,7 +166,7 @@ func (f *frame) compileSource() (*compiled, error) {
 func (f *frame) compileAs(shape javascript.Shape, text string) (*compiled, error) {
 	bytecode, err := f.invokeScriptGuest(append([]byte{javascript.CommandCompile, byte(shape)}, text...))
 	if thrown, ok := errors.AsType[*plugins.GuestError](err); ok {
-		failure, _ := f.readException(thrown.JSON)
+		failure, _ := f.readException(f.exception(thrown))
 		return &compiled{failure: &failure}, nil
 	}
 	return &compiled{bytecode: bytecode}, err

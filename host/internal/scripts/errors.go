@@ -8,7 +8,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/graft-dev/graft/abi"
@@ -191,9 +190,12 @@ func (t *thrownErrors) get(serial int64) *fault.Error {
 }
 
 // uncaught gives the error for an exception that left a script. A refusal keeps its own status.
-func (f *frame) uncaught(reply []byte) error {
-	failure, refusal := f.readException(reply)
+func (f *frame) uncaught(exception any) error {
+	failure, refusal := f.readException(exception)
 	if refusal == nil {
+		if f.plugin != nil {
+			f.plugin.LogFailure(strings.TrimSpace(failure.Reason + "\n" + failure.Stack))
+		}
 		return f.scriptingError(failure)
 	}
 	if inner := FailureOf(refusal); inner != nil {
@@ -210,10 +212,14 @@ func (f *frame) uncaught(reply []byte) error {
 	return &located
 }
 
+func (f *frame) exception(thrown *plugins.GuestError) any {
+	r := reader{frame: f, rest: thrown.JSON}
+	return r.value(0)
+}
+
 // readException reads the guest's account of an exception, and finds the host's error if it was one.
-func (f *frame) readException(reply []byte) (Failure, *fault.Error) {
-	r := reader{frame: f, rest: reply}
-	parts, _ := r.value(0).([]any)
+func (f *frame) readException(exception any) (Failure, *fault.Error) {
+	parts, _ := exception.([]any)
 	if len(parts) != 3 {
 		return Failure{Name: f.code.name, Reason: "the code threw something that cannot be shown"}, nil
 	}
@@ -230,7 +236,10 @@ func clip(text string) string {
 	return strings.ToValidUTF8(text[:maxReasonBytes], "") + "…"
 }
 
-var stackLine = regexp.MustCompile(`(?m)^\s*at (?:(.*) \()?([^\s():]+):(\d+):(\d+)\)?$`)
+var (
+	stackLine = regexp.MustCompile(`(?m)^\s*at (?:(.*) \()?([^\s():]+):(\d+):(\d+)\)?$`)
+	callStart = regexp.MustCompile(`^([\w$]+)\(`)
+)
 
 // locate rewrites the engine's stack so that it shows only the author's code, by the author's lines.
 func (f *frame) locate(failure *Failure, stack string) {
@@ -284,9 +293,8 @@ func (c *Code) place(line, column int) (sourceLine, sourceColumn int, callee str
 		column = len(text) + 1
 	}
 	before := text[:max(0, min(column-1, len(text)))] // the engine counts bytes
-	if strings.HasPrefix(text[len(before):], "(") {
-		start := strings.TrimRightFunc(before, func(r rune) bool { return r == '_' || r == '$' || unicode.IsLetter(r) || unicode.IsDigit(r) })
-		before, callee = start, clip(before[len(start):])
+	if call := callStart.FindStringSubmatch(text[len(before):]); call != nil {
+		callee = clip(call[1])
 	}
 	return number, utf8.RuneCountInString(before) + 1, callee
 }

@@ -21,6 +21,9 @@ func (f *frame) runScript() (any, error) {
 	if err := f.compile(); err != nil {
 		return nil, err
 	}
+	if f.batch != nil {
+		return nil, f.runBatch()
+	}
 	message := little.AppendUint32(f.command(javascript.CommandRun), f.slotOf(f.code))
 	this, _, _ := f.keyword("this")
 	f.buffer = f.appendNamed(message, "this", this)
@@ -65,7 +68,7 @@ func (f *frame) invokeJavaScript(module *plugins.Module, name string, message []
 func (f *frame) readReply(reply []byte, err error) (any, error) {
 	if err != nil {
 		if thrown, ok := errors.AsType[*plugins.GuestError](err); ok {
-			return nil, f.uncaught(thrown.JSON)
+			return nil, f.uncaught(f.exception(thrown))
 		}
 		return nil, err
 	}
@@ -92,6 +95,9 @@ func (h javaScriptHost) Call(op string, arg []byte) ([]byte, error) {
 		return nil, r.err
 	}
 	target := r.ref()
+	if row := r.uint32(); f.batch != nil && !f.turnTo(int(row)) {
+		r.malformed()
+	}
 	key := r.text()
 	args := r.list(0)
 	if r.err != nil {

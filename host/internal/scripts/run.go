@@ -136,6 +136,14 @@ func sessionOf(tx *objects.Tx) *session {
 	return s
 }
 
+// sideResult is what code adds to its result by calling print and error.
+type sideResult struct {
+	printed      []byte
+	printedBytes int
+	didPrint     bool
+	problems     []fault.Entry
+}
+
 // frame is one run of code. It is that code's host, and the context of the functions that it calls.
 type frame struct {
 	Env
@@ -146,11 +154,11 @@ type frame struct {
 	// inherited is true if Scope is that of a caller.
 	inherited bool
 
-	printed      []byte
-	didPrint     bool
-	printedBytes int
-	problems     []fault.Entry
-	restorers    []func()
+	// batch is set if the code runs on many rows.
+	batch *batch
+
+	sideResult
+	restorers []func()
 	// lastRefusal is the last error that a plugin was given.
 	lastRefusal  *fault.Error
 	pluginClient *outbound.Client
@@ -190,15 +198,20 @@ func (s *session) run(f *frame) (result any, err error) {
 	} else {
 		result, err = f.execute()
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, f.conclude(err)
-	case f.problems != nil:
-		return nil, fault.Invalid(f.problems...)
-	case f.didPrint && f.Print != nil:
+	}
+	return f.resultWith(f.sideResult, result)
+}
+
+func (f *frame) resultWith(side sideResult, result any) (any, error) {
+	switch {
+	case side.problems != nil:
+		return nil, fault.Invalid(side.problems...)
+	case side.didPrint && f.Print != nil:
 		return nil, nil
-	case f.didPrint:
-		return string(f.printed), nil
+	case side.didPrint:
+		return string(side.printed), nil
 	}
 	return result, nil
 }

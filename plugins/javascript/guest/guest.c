@@ -33,6 +33,7 @@ typedef struct Frame {
     JSValue self;      // $.this, or undefined if the host must be asked
     JSValue constants; // the members of $ that the host has declared constant
     JSValue rejected;  // promises that were rejected with no handler, so far
+    uint32_t row;      // in a batch, the row that is running
 } Frame;
 static Frame *frame;
 

@@ -149,12 +149,14 @@ static int load_script(uint32_t slot) {
     return 0;
 }
 
-static JSValue run_script(uint32_t at) {
-    uint32_t slot = read_u32(&at);
-    if ((slot >= scripts_size || JS_IsUndefined(scripts[slot].function)) && load_script(slot))
-        return JS_EXCEPTION;
+static int ensure_script(uint32_t slot) {
+    return slot < scripts_size && !JS_IsUndefined(scripts[slot].function) ? 0 : load_script(slot);
+}
+
+// run_script runs a loaded script on the next value of the invocation.
+static JSValue run_script(uint32_t slot, uint32_t *at) {
     struct Script script = scripts[slot];
-    frame->self = read_value(&at);
+    frame->self = read_value(at);
     JSValue result = settle(JS_Call(context, script.function, frame->self, script.shape == SHAPE_TRANSLATION, vc(&hooks.structr)));
     if (script.shape != SHAPE_ASYNC_PROGRAM || JS_IsException(result))
         return result;
@@ -205,6 +207,36 @@ static void drop_jobs(void) {
     }
 }
 
+// clear_frame forgets all that one run has left.
+static void clear_frame(void) {
+    drop_jobs();
+    drop_ahead();
+    set_value(context, &frame->self, JS_UNDEFINED);
+    set_value(context, &frame->constants, JS_UNDEFINED);
+    set_value(context, &frame->rejected, JS_UNDEFINED);
+}
+
+static int run_once(uint32_t at) {
+    uint32_t slot = read_u32(&at);
+    return ensure_script(slot) ? -1 : write_owned(run_script(slot, &at), 0);
+}
+
+static int run_batch(uint32_t at) {
+    uint32_t slot = read_u32(&at), room = read_u32(&at), start = wire.top;
+    if (ensure_script(slot))
+        return -1;
+    for (; at < start - 1 && wire.top - start < room; frame->row++) {
+        uint32_t row_start = wire.top;
+        if (write_owned(run_script(slot, &at), 0)) {
+            wire.top = row_start;
+            write_tag(TAG_THROW);
+            write_exception();
+        }
+        clear_frame();
+    }
+    return 0;
+}
+
 static int serve(int command, uint32_t at) {
     Frame own = {JS_UNDEFINED, JS_UNDEFINED, JS_UNDEFINED}, *outer = frame;
     struct list_head outer_jobs;
@@ -218,7 +250,7 @@ static int serve(int command, uint32_t at) {
         status = compile(at);
     } else {
         context->random_state = read_u64(&at) | 1; // the snapshot's state would repeat
-        status = write_owned(command == 'R' ? run_script(at) : run_plugin_function(at), 0);
+        status = command == 'R' ? run_once(at) : command == 'E' ? run_batch(at) : write_owned(run_plugin_function(at), 0);
     }
     if (status) {
         wire.top = start;
@@ -226,13 +258,9 @@ static int serve(int command, uint32_t at) {
     }
     graft_reply(wire.bytes + start, wire.top - start);
 
-    drop_jobs();
+    clear_frame();
     move_jobs(&outer_jobs, &runtime->job_list);
     frame = outer;
-    drop_ahead();
-    JS_FreeValue(context, own.self);
-    JS_FreeValue(context, own.constants);
-    JS_FreeValue(context, own.rejected);
     return status != 0;
 }
 
@@ -241,7 +269,7 @@ __attribute__((export_name("graft_invoke"))) int32_t graft_invoke(int32_t len) {
     graft_read(reserve(len));
     write_tag(0);
     int command = wire.bytes[start];
-    int failed = command == 'C' || command == 'R' || command == 'F' ? serve(command, start + 1) : start_up(command, start + 1);
+    int failed = command == 'P' || command == 'B' || command == '{' ? start_up(command, start + 1) : serve(command, start + 1);
     wire.top = start;
     return failed;
 }

@@ -54,10 +54,11 @@ static JSValue read_ref_ahead(uint32_t *at) {
     return new_ref(ahead.handle);
 }
 
-// send sends [handle, key, arguments] and leaves the answer on the wire, where the message was.
+// send sends [handle, row, key, arguments] and leaves the answer on the wire, where the message was.
 static int send(const char *op, uint32_t handle, JSAtom key, int argc, JSValueConst *argv) {
     uint32_t start = wire.top;
     write_u32(handle);
+    write_u32(frame->row);
     write_key(key);
     write_u32(argc);
     for (int i = 0; i < argc; i++) {
