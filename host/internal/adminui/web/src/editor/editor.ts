@@ -35,7 +35,7 @@ function languageSupport({ language, vocabulary }: EditorOptions): Extension {
     case 'script':
       return [javascript(), javascriptLanguage.data.of({ autocomplete })];
     case 'html':
-      return [html(), EditorState.languageData.of(() => [{ autocomplete }])];
+      return [html(), EditorView.lineWrapping, EditorState.languageData.of(() => [{ autocomplete }])];
     case 'json':
       return json();
     case 'cypher':

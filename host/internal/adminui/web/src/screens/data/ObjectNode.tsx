@@ -16,7 +16,7 @@ export function ObjectNode({ object, box, onChoose }: { object: Ref; box: Box; o
       <title>{labelOf(object)}</title>
       <rect x={-box.width / 2} y={-box.height / 2} width={box.width} height={box.height} rx="12" />
       <text class="node-title" y="-7">
-        {clip(labelOf(object), 18)}
+        {clip(labelOf(object), 20)}
       </text>
       <text class="node-note" y="10">
         {clip(object.type ?? '', 22)}

@@ -58,7 +58,7 @@ export function PagePreview({ page, source }: { page: Page; source?: string }) {
       </div>
       <Await on={rendered}>
         {({ contentType, body }) =>
-          contentType.includes('html') ? (
+          /html|svg/.test(contentType) ? (
             <SandboxFrame key={body} html={withBase(body, address)} />
           ) : (
             <pre class="content">{body}</pre>

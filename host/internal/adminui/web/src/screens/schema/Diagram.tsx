@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
 import { Canvas } from '../../components/Canvas';
-import { Edge } from '../../components/Edge';
 import { connect, enclose, loop, type Connector, type Point } from '../../lib/geometry';
+import { Edge } from './Edge';
 import { arrange } from './layout';
 import { ownedBy, type Relationship, type Schema } from './model';
 import { sizeFor, TypeBox } from './TypeBox';

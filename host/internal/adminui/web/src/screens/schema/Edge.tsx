@@ -1,4 +1,4 @@
-import type { Connector } from '../lib/geometry';
+import type { Connector } from '../../lib/geometry';
 
 interface Props {
   connector: Connector;
