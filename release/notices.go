@@ -13,11 +13,12 @@ import (
 	"strings"
 )
 
-var noticeFile = regexp.MustCompile(`(?i)^(licen[cs]e|copying|notice|patents)([-._].*)?$`)
+var noticeFile = regexp.MustCompile(`(?i)^(licen[cs]es?|copying|notice|patents)([-._].*)?$`)
 
 // linkedPackage is what go list says about a package in the binary.
 type linkedPackage struct {
-	ImportPath, Dir string
+	ImportPath string
+	EmbedFiles []string
 	// Module is nil for the standard library.
 	Module *struct {
 		Path, Version, Dir string
@@ -25,10 +26,10 @@ type linkedPackage struct {
 }
 
 // collectNotices gathers the licence files of the packages in the binary: those in
-// a package's folder and above it, which covers code that a module has copied in,
+// a package's folder, above it or embedded by it, which covers code that a module has copied in,
 // such as the JavaScript engine in graft's own. A module without any is an error.
 func collectNotices(tool goTool) ([]byte, error) {
-	listing, err := tool.run("list", "-deps", "-json=ImportPath,Dir,Module", ".")
+	listing, err := tool.run("list", "-deps", "-json=ImportPath,EmbedFiles,Module", ".")
 	if err != nil {
 		return nil, err
 	}
@@ -67,19 +68,27 @@ func collectNotices(tool goTool) ([]byte, error) {
 
 // notices maps titles to the licence files that apply to the package.
 func (p linkedPackage) notices() (map[string]string, error) {
-	found := map[string]string{}
-	for folder := path.Clean("." + strings.TrimPrefix(p.ImportPath, p.Module.Path)); ; folder = path.Dir(folder) {
+	own := path.Clean("." + strings.TrimPrefix(p.ImportPath, p.Module.Path))
+	var names []string
+	for _, embedded := range p.EmbedFiles {
+		names = append(names, path.Join(own, embedded))
+	}
+	for folder, done := own, false; !done; folder, done = path.Dir(folder), folder == "." {
 		entries, err := os.ReadDir(filepath.Join(p.Module.Dir, folder))
 		if err != nil {
 			return nil, err
 		}
 		for _, entry := range entries {
-			if name := path.Join(folder, entry.Name()); !entry.IsDir() && noticeFile.MatchString(entry.Name()) && path.Ext(name) != ".go" {
-				found[strings.TrimSpace(p.Module.Path+" "+p.Module.Version)+": "+name] = filepath.Join(p.Module.Dir, name)
+			if !entry.IsDir() {
+				names = append(names, path.Join(folder, entry.Name()))
 			}
 		}
-		if folder == "." {
-			return found, nil
+	}
+	found := map[string]string{}
+	for _, name := range names {
+		if noticeFile.MatchString(path.Base(name)) && path.Ext(name) != ".go" {
+			found[strings.TrimSpace(p.Module.Path+" "+p.Module.Version)+": "+name] = filepath.Join(p.Module.Dir, name)
 		}
 	}
+	return found, nil
 }

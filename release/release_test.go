@@ -114,7 +114,7 @@ func TestArchiveRunsOutsideTheCheckout(t *testing.T) {
 	contains(t, read("SHA256SUMS"), fmt.Sprintf("%x  %s.tar.gz\n", sha256.Sum256([]byte(read(name+".tar.gz"))), name))
 
 	execute(t, out, nil, "tar", "xzf", name+".tar.gz")
-	contains(t, read(name, "THIRD_PARTY_NOTICES.txt"), "Go standard library", "cockroachdb/pebble", "tetratelabs/wazero", "Fabrice Bellard")
+	contains(t, read(name, "THIRD_PARTY_NOTICES.txt"), "Go standard library", "cockroachdb/pebble", "tetratelabs/wazero", "Fabrice Bellard", "Rich Felker", "@codemirror/")
 	graft := filepath.Join(out, name, "graft")
 	contains(t, execute(t, out, nil, graft, "version"), "v1.2.3")
 	contains(t, execute(t, out, nil, "go", "version", "-m", graft), "CGO_ENABLED=0")
