@@ -29,6 +29,7 @@ type Service struct {
 	outbox    *mail.Outbox
 	access    *objects.Part[accessRules]
 	issuers   cache[string, *oidc.Provider]
+	resources map[string]*kernel.Resource
 	listenURL string
 }
 
@@ -45,6 +46,7 @@ func Install(k *kernel.Kernel) error {
 	k.OnStop(s.outbox.Close)
 	k.Authenticate = s.authenticate
 	k.Use(refuseWrongHeaders)
+	k.Use(s.guardBodies)
 	k.OnFirstUse(createOperator)
 	k.OnStart(s.replaceDefaultPassword)
 	attachUserBehaviour(k.Model)

@@ -23,7 +23,7 @@ func (s *Service) installEndpoints(k *kernel.Kernel) {
 			return handle(r.Call, r.Tx, fields)
 		}}
 	}
-	resources := map[string]*kernel.Resource{
+	s.resources = map[string]*kernel.Resource{
 		"login":          post("_login", s.Login),
 		"token":          post("_token", s.serveToken),
 		"registration":   post("_registration", s.register),
@@ -37,7 +37,7 @@ func (s *Service) installEndpoints(k *kernel.Kernel) {
 		if len(path.Segments) != 1 {
 			return nil
 		}
-		return resources[path.Segments[0]]
+		return s.resources[path.Segments[0]]
 	})
 	k.Handle(kernel.Route{Path: "/structr/admin/token", Methods: onlyPost, Handle: s.serveAdminToken})
 }

@@ -115,7 +115,12 @@ func (s *Service) addHeaders(c *kernel.Call, next kernel.Handler) error {
 	origin := c.Request.Header("Origin")
 	preflight := c.Request.Method == http.MethodOptions && c.Request.Header("Access-Control-Request-Method") != ""
 	if origin == "" && !preflight {
-		return next(c)
+		err := next(c)
+		// A cache must not give this answer, which has no CORS headers, to another origin's script.
+		if strings.Contains(c.Response.Headers.Get("Cache-Control"), "max-age") {
+			c.Response.Headers.Add("Vary", "Origin")
+		}
+		return err
 	}
 	var r *rule
 	err := c.App.RunAsSuperuser(c.Context, func(tx *objects.Tx) (err error) {
