@@ -30,7 +30,7 @@ type budget struct {
 	// inside [Session.Restrict].
 	limits, stated Limits
 
-	fuel, memory, depth, reads, writes, lines int64
+	fuel, memory, stack, depth, reads, writes, lines int64
 	// spent is the time of finished outermost invocations, and entered the start of the present one.
 	spent, entered time.Duration
 	// aside is the time that is no longer to be counted for an enclosing invocation.
@@ -240,6 +240,10 @@ func (s *Session) checkAt(at time.Duration, computing bool) error {
 
 func (s *Session) timeIsUp() error {
 	return s.Fail(abi.TokenTimeLimit, fmt.Sprintf("the code ran longer than its time limit of %v", s.stated.Timeout))
+}
+
+func (s *Session) stackIsFull() error {
+	return s.Fail(abi.TokenStackLimit, "the guest's calls are nested too deeply")
 }
 
 func (s *Session) interrupted() error {

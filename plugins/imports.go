@@ -145,6 +145,9 @@ var errNoHost = &GuestError{JSON: []byte(`{"code":422,"message":"Host operations
 // operate runs a host operation. With failed, the answer is an error object for the guest.
 func (in *instance) operate(op string, arg []byte) (answer []byte, failed bool, err error) {
 	s := in.session
+	if err := in.countStack(); err != nil {
+		return nil, false, err
+	}
 	if err = errNoHost; in.host != nil {
 		s.beforeOperation()
 		answer, err = in.host.Call(op, arg)
@@ -169,7 +172,10 @@ func (in *instance) tick(stack []uint64) error {
 	s.fuel += in.granted - fuel
 	in.granted = fuel
 	if freeStack < 0 {
-		return s.Fail(abi.TokenStackLimit, "the guest's calls are nested too deeply")
+		return s.stackIsFull()
+	}
+	if err := in.countStack(); err != nil {
+		return err
 	}
 	if err := s.check(true); err != nil {
 		return err

@@ -12,8 +12,15 @@ import (
 	"github.com/graft-dev/graft/plugins/internal/wasi"
 )
 
-// tableEntryBytes is what a table entry counts as against the memory limit.
-const tableEntryBytes = 8
+const (
+	// tableEntryBytes is what a table entry counts as against the memory limit.
+	tableEntryBytes = 8
+	// keptStack is the native stack that an instance may keep, and that is not counted.
+	keptStack = 2 << 20
+	// maxStack bounds the counted native stacks of a session. The meter can only estimate the size
+	// of a frame, and a hostile module can make the real one far larger.
+	maxStack = 40 << 20
+)
 
 // instance is one running copy of a module. It is in its module's pool or leased to one session.
 type instance struct {
@@ -38,6 +45,8 @@ type leaseState struct {
 	tainted bool
 	// stopped is why the guest was stopped halfway. Such an instance never runs again.
 	stopped error
+	// stack is the native stack that has been counted.
+	stack int64
 	// tableGrowth counts the entries that were added to tables.
 	tableGrowth int64
 	// charged is what the instance counts as against its session's limit, and held against its account's.
@@ -110,7 +119,7 @@ func (in *instance) adopt() error {
 
 // reset restores the snapshot, and reports whether it could.
 func (in *instance) reset() bool {
-	if in.tainted || in.stopped != nil || in.active > 0 {
+	if in.tainted || in.stopped != nil || in.active > 0 || in.stack > 0 {
 		return false
 	}
 	m := in.module
@@ -163,8 +172,23 @@ func (in *instance) Work(bytes int) error {
 func (in *instance) Sleep(d time.Duration) error { return in.session.Sleep(d) }
 
 // Allocate counts memory that the guest is about to take.
-func (in *instance) Allocate(bytes int64) error {
-	if err := in.session.takeMemory(in, bytes, bytes); err != nil {
+func (in *instance) Allocate(bytes int64) error { return in.take(bytes, bytes) }
+
+// countStack counts a native stack that has grown large against the bounds on guests' memory.
+func (in *instance) countStack() error {
+	growth := in.engine.StackBytes() - keptStack - in.stack
+	if growth <= 0 {
+		return nil
+	}
+	in.stack += growth
+	if in.session.stack += growth; in.session.stack > maxStack {
+		return in.session.stackIsFull()
+	}
+	return in.take(0, growth)
+}
+
+func (in *instance) take(charged, bytes int64) error {
+	if err := in.session.takeMemory(in, charged, bytes); err != nil {
 		return err
 	}
 	if err := in.module.runtime.takeMemory(bytes); err != nil {

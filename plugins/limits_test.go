@@ -175,3 +175,17 @@ func TestIdleInstancesAreGivenBack(t *testing.T) {
 	}
 	expect(t, rt, method(m, "count", ""), "2")
 }
+
+func TestNativeStackCountsAsMemory(t *testing.T) {
+	rt := newRuntime(t, plugins.Options{})
+	call := method(load(t, rt, testplugins.WideFrames()), "any", "")
+	if _, err := request(rt, patient(), call); token(err) != abi.TokenStackLimit {
+		t.Errorf("got %v, want the stack limit", err)
+	}
+	// Only wazero has stacks that grow beyond a few MiB.
+	rt = newRuntime(t, plugins.Options{Engine: "wazero", TotalMemory: 4 << 20})
+	call.Module = load(t, rt, testplugins.WideFrames())
+	if _, err := request(rt, patient(), call); !errors.Is(err, plugins.ErrBusy) {
+		t.Errorf("got %v, want the bound on all guests", err)
+	}
+}

@@ -49,8 +49,9 @@ func (m *Module) MemorySize() int64 { return int64(m.image.Size()) }
 
 // Footprint estimates the bytes that the module holds without any instance.
 func (m *Module) Footprint() int64 {
-	const machineCodeFactor = 8
-	return m.MemorySize() + machineCodeFactor*m.codeSize
+	// The floor stands for the open file and the mappings that even the smallest module takes.
+	const machineCodeFactor, floor = 8, 1 << 20
+	return max(floor, m.MemorySize()+machineCodeFactor*m.codeSize)
 }
 
 // Retain takes another reference, and reports false if the module is already freed.

@@ -164,6 +164,7 @@ func (s *Session) release(in *instance) {
 func (s *Session) forget(in *instance) {
 	s.leases = slices.DeleteFunc(s.leases, func(leased *instance) bool { return leased == in })
 	s.memory -= in.charged
+	s.stack -= in.stack
 	s.options.Account.memory.Add(-in.held)
 	in.charged, in.held = 0, 0
 }
@@ -268,6 +269,9 @@ func (s *Session) enter(in *instance, export string, f frame, argument uint64) (
 		in.stopped = s.explain(in, err)
 		return 0, nil, in.stopped
 	}
+	if err := in.countStack(); err != nil {
+		return 0, nil, err
+	}
 	return status, reply, s.checkFuel()
 }
 
@@ -305,7 +309,7 @@ func (s *Session) explain(in *instance, err error) error {
 	case cause != nil:
 		err = cause
 	case trap.Overflow:
-		err = s.Fail(abi.TokenStackLimit, "the guest's calls are nested too deeply")
+		err = s.stackIsFull()
 	default:
 		err = in.trapped(trap.Message)
 	}

@@ -9,6 +9,7 @@ package testplugins
 import (
 	"bytes"
 	"embed"
+	"encoding/binary"
 	"fmt"
 	"os"
 	"os/exec"
@@ -95,3 +96,17 @@ var extismDir = sync.OnceValues(func() (string, error) {
 	output, err := exec.Command("go", "list", "-f", "{{.Dir}}", "github.com/extism/go-sdk").Output()
 	return strings.TrimSpace(string(output)), err
 })
+
+// WideFrames returns a guest that recurses without end, and keeps 1,000 vectors alive in each frame
+// without declaring a local.
+func WideFrames() []byte {
+	sized := func(content string) string { return string(binary.AppendUvarint(nil, uint64(len(content)))) + content }
+	const load, xor, recurse, anyTrue = "\x20\x00\xfd\x00\x00\x00", "\xfd\x51", "\x20\x00\x10\x00\x1a", "\xfd\x53"
+	body := "\x00" + strings.Repeat(load, 1000) + recurse + strings.Repeat(xor, 999) + anyTrue + "\x0b"
+	return []byte("\x00asm\x01\x00\x00\x00" +
+		"\x01" + sized("\x01\x60\x01\x7f\x01\x7f") +
+		"\x03" + sized("\x01\x00") +
+		"\x05" + sized("\x01\x00\x01") +
+		"\x07" + sized("\x02"+sized(abi.ExportMemory)+"\x02\x00"+sized(abi.ExportInvoke)+"\x00\x00") +
+		"\x0a" + sized("\x01"+sized(body)))
+}

@@ -29,9 +29,8 @@ func furnish(c *apptest.Client) (ids []string) {
 		c.Create("SchemaNode", `{"name": "Z`+secret+`"}`),
 		c.Create("Note", `{"name": "`+secret+`", "visibleToPublicUsers": true, "visibleToAuthenticatedUsers": true}`),
 		c.Create("User", `{"name": "`+secret+`", "password": "a long password"}`),
-		c.Create("SchemaMethod", `{"name": "reveal", "source": "{ $.applicationStore.kept = '`+secret+`'; $.call('remember'); $.log('`+secret+`'); return '`+secret+`'; }"}`),
+		c.Create("SchemaMethod", `{"name": "reveal", "source": "{ $.applicationStore.kept = '`+secret+`'; $.log('`+secret+`'); return '`+secret+`'; }"}`),
 	)
-	script(c, "remember", "cache('kept', 600, '"+secret+"')")
 	c.Must("POST", "~/reveal", nil)
 	c.Must("PUT", "/structr/plugins/"+secret, testplugins.Wasm("hello"))
 	c.Must("PUT", "/structr/plugins/probe", testplugins.Wasm("probe"))

@@ -63,6 +63,8 @@ type Instance interface {
 	Mapped() bool
 	// Resize sets the size of the memory, and reports whether it could. What is cut off must be zero.
 	Resize(bytes int) bool
+	// StackBytes returns the memory that the engine holds for the instance's calls.
+	StackBytes() int64
 	Global(export string) Global
 	Close()
 }

@@ -230,6 +230,9 @@ func (in *wasmtimeInstance) Resize(bytes int) bool {
 	return err == nil
 }
 
+// StackBytes is 0, since guests run on the thread's stack, within maxNativeStack.
+func (in *wasmtimeInstance) StackBytes() int64 { return 0 }
+
 func (in *wasmtimeInstance) Global(export string) Global {
 	global := in.instance.GetExport(in.store, export).Global()
 	return wasmtimeGlobal{in.store, global, global.Get(in.store).Kind()}

@@ -125,6 +125,8 @@ type wazeroInstance struct {
 type wazeroCaller struct {
 	export   string
 	function api.Function
+	// stack is the function's own, which wazero grows to over 50 MB and has no call to ask about.
+	stack reflect.Value
 }
 
 func (in *wazeroInstance) Call(export string, stack []uint64) error {
@@ -133,7 +135,8 @@ func (in *wazeroInstance) Call(export string, stack []uint64) error {
 	}
 	caller := &in.callers[in.depth]
 	if caller.function == nil || caller.export != export {
-		*caller = wazeroCaller{export, in.module.ExportedFunction(export)}
+		function := in.module.ExportedFunction(export)
+		*caller = wazeroCaller{export, function, reflect.ValueOf(function).Elem().FieldByName("stack")}
 	}
 	in.depth++
 	err := caller.function.CallWithStack(in, stack)
@@ -183,6 +186,15 @@ func (in *wazeroInstance) Resize(bytes int) bool {
 	}
 	_, ok := in.memory.Grow(uint32((bytes - int(in.memory.Size())) / PageSize))
 	return ok
+}
+
+func (in *wazeroInstance) StackBytes() (bytes int64) {
+	for i := range in.callers {
+		if stack := &in.callers[i].stack; stack.Kind() == reflect.Slice {
+			bytes += int64(stack.Len())
+		}
+	}
+	return bytes
 }
 
 func (in *wazeroInstance) Global(export string) Global {
