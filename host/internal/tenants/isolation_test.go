@@ -119,6 +119,9 @@ func TestATenantReachesNothingOfOthers(t *testing.T) {
 		}
 	}
 	try("POST", "~/maintenance/clearDatabase", nil).Want(200)
+	if after := stateOf(victim) + stateOf(app.Admin); after != before {
+		t.Errorf("the others' data has changed from\n%s\nto\n%s", before, after)
+	}
 
 	// Neither its password nor its session is worth anything next door.
 	session := intruder.Must("POST", "~/login", `{"name": "admin", "password": "password of intruder"}`).Cookie("JSESSIONID")
@@ -129,9 +132,6 @@ func TestATenantReachesNothingOfOthers(t *testing.T) {
 		c.Do("GET", "/structr/tenants", nil).Want(401)
 	}
 
-	if after := stateOf(victim) + stateOf(app.Admin); after != before {
-		t.Errorf("the others' data has changed from\n%s\nto\n%s", before, after)
-	}
 	if reached.Load() {
 		t.Error("the tenant reached a URL that only the operator may use")
 	}

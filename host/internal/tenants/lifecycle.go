@@ -23,7 +23,7 @@ const (
 	abandonedAfter = 10 * time.Minute
 	// drainTime is how long a deletion waits for the tenant's requests.
 	drainTime  = 30 * time.Second
-	maxTenants = 100_000
+	maxTenants = 10_000
 )
 
 // put creates or changes a tenant.

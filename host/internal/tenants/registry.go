@@ -88,7 +88,21 @@ func (m *manager) write(ctx context.Context, name string, decide func(all map[st
 }
 
 // refresh reads the registry if it has changed, and applies it to the tenants that are open.
+// In a cluster every request calls it, so the usual case takes no lock.
 func (m *manager) refresh(ctx context.Context) error {
+	tx, err := m.kernel.Store.Begin(ctx, registrySpace, storage.TxOptions{ReadOnly: true})
+	if err != nil {
+		return err
+	}
+	version, err := tx.Get(versionKey)
+	tx.Rollback()
+	if err != nil || string(version) == m.directory.Load().version {
+		return err
+	}
+	return m.reload(ctx)
+}
+
+func (m *manager) reload(ctx context.Context) error {
 	m.refreshing.Lock()
 	defer m.refreshing.Unlock()
 	tx, err := m.kernel.Store.Begin(ctx, registrySpace, storage.TxOptions{})

@@ -20,7 +20,7 @@ import (
 // Header names a request's tenant.
 const Header = "X-Graft-Tenant"
 
-// refreshEvery is how soon a node sees what an operator has changed through another node.
+// refreshEvery is how soon a node without requests sees what was changed through another node.
 const refreshEvery = time.Second
 
 // manager holds one server's tenants.
@@ -85,6 +85,11 @@ func (m *manager) follow(ctx context.Context) {
 }
 
 func (m *manager) pick(ctx context.Context, r *web.Request) (*objects.App, error) {
+	if m.kernel.Store.Shared() {
+		if err := m.refresh(ctx); err != nil {
+			return nil, err
+		}
+	}
 	known := m.directory.Load()
 	name := strings.ToLower(strings.TrimSpace(r.Header(Header)))
 	if name == "" && len(known.byHost) > 0 {
@@ -96,13 +101,6 @@ func (m *manager) pick(ctx context.Context, r *web.Request) (*objects.App, error
 		return m.kernel.App(ctx, objects.DefaultTenant)
 	}
 	t := known.byName[name]
-	if t == nil && validName.MatchString(name) {
-		// Another node may have created it a moment ago.
-		if err := m.refresh(ctx); err != nil {
-			return nil, err
-		}
-		t = m.directory.Load().byName[name]
-	}
 	if t == nil || !t.gate.enter() {
 		return nil, noSuchTenant(name)
 	}

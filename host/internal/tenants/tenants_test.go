@@ -7,7 +7,6 @@ import (
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/graft-dev/graft/host/internal/apptest"
 	"github.com/graft-dev/graft/host/internal/launch"
@@ -32,15 +31,6 @@ func create(app *apptest.App, name, more string) *apptest.Client {
 
 func script(c *apptest.Client, name, source string) {
 	c.Create("SchemaMethod", map[string]any{"name": name, "source": source})
-}
-
-func eventually(t testing.TB, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal("waited in vain")
-		}
-	}
 }
 
 func TestSelection(t *testing.T) {
@@ -223,8 +213,13 @@ func TestTenantCannotRaiseItsLimits(t *testing.T) {
 	app.Admin.Get("/structr/tenants/shop").Expect("result.limits.fuel", "1000000")
 }
 
+// sharedStore claims, as PostgreSQL does, that other nodes use it too.
+type sharedStore struct{ storage.Store }
+
+func (sharedStore) Shared() bool { return true }
+
 func TestOtherNodesFollow(t *testing.T) {
-	store := storage.OpenMemory()
+	store := sharedStore{storage.OpenMemory()}
 	t.Cleanup(func() { _ = store.Close() })
 	one, two := apptest.StartWith(t, launch.Options{Store: store}, patient), apptest.StartWith(t, launch.Options{Store: store}, patient)
 	create(one, "shop", "").Must("PUT", "/structr/plugins/greeter", testplugins.Hello("first"))
@@ -232,5 +227,5 @@ func TestOtherNodesFollow(t *testing.T) {
 	adminOf(one, "shop").Must("PUT", "/structr/plugins/greeter", testplugins.Hello("again"))
 	adminOf(two, "shop").Must("POST", "~/hello", nil).Expect("result", "again")
 	one.Admin.Must("DELETE", "/structr/tenants/shop", nil)
-	eventually(t, func() bool { return two.Anonymous.With(tenants.Header, "shop").Do("GET", "~/User", nil).Status == 404 })
+	adminOf(two, "shop").Do("GET", "~/User", nil).Want(404)
 }

@@ -2,7 +2,8 @@
 //
 // A guest holds a turn for one quantum, and then asks for the next. Waiting parties are served in a
 // circle, however many guests each has, and a party's own guests in the order they asked. While
-// several parties are active, turns leave processors free for work that is too short to need one.
+// several parties are active, each gets at most half of the processors, and one is left free if a
+// party has only work that is too short to need turns.
 package turns
 
 import (
@@ -24,6 +25,8 @@ const (
 
 // Party is one of those between whom time is shared. The zero value is ready to use.
 type Party struct {
+	// asked is when the party last asked for a turn.
+	asked   atomic.Int64
 	held    int
 	waiting list.List // of *Turn
 	// place is the party's element in the scheduler's circle, while it waits.
@@ -46,6 +49,8 @@ type Scheduler struct {
 	// last is the party that was touched last, and changed when that was another than before.
 	last    atomic.Pointer[Party]
 	changed atomic.Int64
+	// light is when a party was last active that needed no turns.
+	light atomic.Int64
 
 	mu     sync.Mutex
 	held   int
@@ -61,18 +66,29 @@ func newScheduler(processors int) *Scheduler {
 
 // Touch notes that a party is active.
 func (s *Scheduler) Touch(party *Party) {
-	if s.last.Load() != party && s.last.Swap(party) != nil {
-		s.changed.Store(int64(time.Since(s.epoch)))
+	if s.last.Load() == party {
+		return
+	}
+	if s.last.Swap(party) != nil {
+		s.mark(&s.changed)
+	}
+	if !s.isRecent(&party.asked) {
+		s.mark(&s.light)
 	}
 }
 
 // Contended reports whether several parties were active lately.
-func (s *Scheduler) Contended() bool {
-	return time.Since(s.epoch)-time.Duration(s.changed.Load()) < memory
+func (s *Scheduler) Contended() bool { return s.isRecent(&s.changed) }
+
+func (s *Scheduler) mark(at *atomic.Int64) { at.Store(int64(time.Since(s.epoch))) }
+
+func (s *Scheduler) isRecent(at *atomic.Int64) bool {
+	return time.Since(s.epoch)-time.Duration(at.Load()) < memory
 }
 
 // Next ends the previous turn, if there is one, and waits for another. It returns nil after timeout.
 func (s *Scheduler) Next(previous *Turn, party *Party, timeout time.Duration) *Turn {
+	s.mark(&party.asked)
 	s.Touch(party)
 	turn := &Turn{party: party, granted: make(chan struct{})}
 	s.mu.Lock()
@@ -130,7 +146,10 @@ func (s *Scheduler) drop(turn *Turn) {
 func (s *Scheduler) dispatch() {
 	all, each := s.processors, s.processors
 	if s.Contended() {
-		all, each = max(1, s.processors-1), max(1, s.processors/2)
+		each = max(1, s.processors/2)
+		if s.isRecent(&s.light) {
+			all = max(1, s.processors-1)
+		}
 	}
 	for s.held < all {
 		party := s.firstBelow(each)

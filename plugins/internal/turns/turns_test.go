@@ -20,7 +20,7 @@ func TestPartiesAlternateHoweverManyGuestsTheyHave(t *testing.T) {
 				var turn *Turn
 				for range 5 {
 					turn = s.Next(turn, parties[name], time.Hour)
-					order = append(order, name) // only one guest has a turn while two parties are active
+					order = append(order, name) // b was active without turns, so only one guest has one
 					time.Sleep(Quantum)
 				}
 				s.End(turn)
@@ -30,6 +30,17 @@ func TestPartiesAlternateHoweverManyGuestsTheyHave(t *testing.T) {
 		guests.Wait()
 		if last := strings.LastIndexByte(string(order), 'b'); len(order) != 45 || last > 11 {
 			t.Errorf("the turns went %s", order)
+		}
+	})
+}
+
+func TestTwoBusyPartiesGetHalfEach(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s, a, b := newScheduler(4), &Party{}, &Party{}
+		for i, party := range []*Party{a, b, a, a, b, b} {
+			if turn := s.Next(nil, party, Quantum); (turn != nil) != (i != 3 && i != 5) {
+				t.Errorf("turn %d: %v", i, turn)
+			}
 		}
 	})
 }
