@@ -29,11 +29,12 @@ type Sources struct {
 
 // EnvName is the environment variable of a key: GRAFT_SANDBOX_ENGINE for sandbox.engine.
 func EnvName(key string) string {
-	return "GRAFT_" + strings.ToUpper(strings.NewReplacer(".", "_", "-", "_").Replace(key))
+	return "GRAFT_" + strings.ToUpper(toUnderscores.Replace(key))
 }
 
-// Load reads the settings. A value that does not fit its key is an error; an unknown key in the
-// file or the overrides is a warning.
+var toUnderscores = strings.NewReplacer(".", "_", "-", "_")
+
+// Load reads the settings. A value that does not fit its key is an error; an unknown key is a warning.
 func Load(sources Sources) (c *Config, warnings []string, err error) {
 	c = &Config{values: make([]any, len(definitions)), texts: map[string]string{}, names: map[string]string{}}
 	set := func(key, text string) {
@@ -57,6 +58,9 @@ func Load(sources Sources) (c *Config, warnings []string, err error) {
 	for _, variable := range sources.Environ {
 		if name, text, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "GRAFT_") {
 			c.texts[name] = text
+			if key := strings.TrimPrefix(name, "GRAFT_"); !isKnown(key) && !slices.Contains(commandVariables, name) {
+				warnings = append(warnings, fmt.Sprintf("unknown variable %s; did you mean %s?", name, EnvName(nearest(key))))
+			}
 		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(sources.Overrides)) {
@@ -68,7 +72,7 @@ func Load(sources Sources) (c *Config, warnings []string, err error) {
 			text = definition.Default
 		}
 		if c.values[definition.slot], err = definition.parse(text); err != nil {
-			return nil, nil, fmt.Errorf("config key %s cannot be %q: %w", definition.Name, text, err)
+			return nil, nil, fmt.Errorf("config key %s cannot be %q: %w", definition.Name, masked(definition.Name, text), err)
 		}
 	}
 	return c, warnings, nil
@@ -100,26 +104,30 @@ func (c *Config) Effective() map[string]string {
 		}
 	}
 	for key, text := range all {
-		if text != "" && isSecret(key, text) {
-			all[key] = "******"
-		}
+		all[key] = masked(key, text)
 	}
 	return all
 }
 
-// isSecret also covers URLs that carry credentials, such as a database's.
-func isSecret(key, text string) bool {
+// masked hides passwords, secrets, and URLs that carry credentials, such as a database's.
+func masked(key, text string) string {
 	key = strings.ToLower(key)
-	return strings.HasSuffix(key, "password") || strings.HasSuffix(key, "secret") ||
-		strings.Contains(text, "://") && strings.Contains(text, "@") || strings.Contains(text, "password=")
+	if text != "" && (strings.HasSuffix(key, "password") || strings.HasSuffix(key, "secret") ||
+		strings.Contains(text, "://") && strings.Contains(text, "@") || strings.Contains(text, "password=")) {
+		return "******"
+	}
+	return text
 }
+
+// commandVariables are read by graft's commands, and are no config keys.
+var commandVariables = []string{"GRAFT_URL", "GRAFT_USER", "GRAFT_PASSWORD", "GRAFT_TENANT", "GRAFT_CONFIG"}
 
 func isKnown(key string) bool { return definitionOf(key) != nil }
 
 func definitionOf(key string) *Definition {
-	key = strings.ToLower(key)
+	key = EnvName(key)
 	for _, definition := range definitions {
-		name := strings.ToLower(definition.Name)
+		name := EnvName(definition.Name)
 		prefix, suffix, isFamily := strings.Cut(name, "*")
 		if name == key || isFamily && len(key) >= len(name) && strings.HasPrefix(key, prefix) && strings.HasSuffix(key, suffix) {
 			return definition
@@ -131,7 +139,7 @@ func definitionOf(key string) *Definition {
 func nearest(key string) string {
 	best, least := "", -1
 	for _, definition := range definitions {
-		if d := editDistance(strings.ToLower(key), strings.ToLower(definition.Name)); least < 0 || d < least {
+		if d := editDistance(EnvName(key), EnvName(definition.Name)); least < 0 || d < least {
 			best, least = definition.Name, d
 		}
 	}

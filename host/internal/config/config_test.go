@@ -35,6 +35,10 @@ func TestBadSettingsAreNamed(t *testing.T) {
 	if len(warnings) != 1 || !strings.Contains(warnings[0], `did you mean "test.timeout"`) {
 		t.Errorf("warnings: %v", warnings)
 	}
+	_, warnings, _ = Load(Sources{Environ: []string{"GRAFT_TEST_TIMOUT=1s", "GRAFT_URL=x", "GRAFT_TEST_A_CLIENT_SECRET=x"}})
+	if len(warnings) != 1 || !strings.Contains(warnings[0], "did you mean GRAFT_TEST_TIMEOUT") {
+		t.Errorf("warnings: %v", warnings)
+	}
 	for file, want := range map[string]string{"test.memory = lots": "test.memory", "\nno equals sign": "line 2"} {
 		if _, _, err := Load(Sources{File: []byte(file)}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gave %v", file, err)

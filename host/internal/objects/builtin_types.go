@@ -62,7 +62,7 @@ func defineRoots(m *Model) {
 
 func definePrincipals(m *Model) {
 	account := slices.Concat(
-		[]schema.PropertyDef{{Name: "eMail", Type: "String", Unique: true, Indexed: true}, {Name: "locale", Type: "String"},
+		[]schema.PropertyDef{{Name: "eMail", Type: "String", Unique: true, Indexed: true, Folded: true}, {Name: "locale", Type: "String"},
 			{Name: "isTwoFactorUser", Type: "Boolean"}, {Name: "passwordAttempts", Type: "Integer", AdminOnly: true},
 			{Name: "lastLoginDate", Type: "Date", AdminOnly: true}, {Name: "isUser", Type: "Boolean", Computed: true, ReadOnly: true}},
 		Properties(schema.PropertyDef{Type: "Boolean", AdminOnly: true}, "isAdmin blocked twoFactorConfirmed skipSecurityRelationships"))

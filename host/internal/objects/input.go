@@ -182,7 +182,7 @@ func (in *input) changes(p *schema.Property, stored, v any) (bool, error) {
 		return v != nil || stored != nil, in.requireControl(p, stored == true)
 	}
 	if p.Secret {
-		return true, nil
+		return true, in.authorize() // before a password is hashed, which is dear
 	}
 	needed := schema.Write
 	if isVisibilityFlag(p) {

@@ -76,6 +76,9 @@ func (p *Property) ConvertElement(input any) (any, *fault.Entry) {
 func (p *Property) toText(input any) (any, *fault.Entry) {
 	switch v := input.(type) {
 	case string:
+		if p.Folded {
+			return strings.ToLower(strings.TrimSpace(v)), nil
+		}
 		return input, nil
 	case bool, int64, float64:
 		return string(value.AppendJSON(nil, v)), nil

@@ -61,6 +61,8 @@ type PropertyDef struct {
 	System bool
 	// Computed properties store nothing: a behaviour reads, and perhaps writes, them.
 	Computed bool
+	// Folded text is trimmed and lower-cased, in input and in searches.
+	Folded bool
 	// Sparse indexes leave out objects without a value. They are cheaper, but cannot serve a sort.
 	Sparse bool
 }

@@ -94,6 +94,7 @@ func (d *draft) add(p *Property) error {
 	}
 	merged := *p
 	merged.NotNull, merged.Indexed = p.NotNull || earlier.NotNull, p.Indexed || earlier.Indexed
+	merged.Folded = earlier.Folded
 	merged.ReadOnly = p.ReadOnly || earlier.ReadOnly && !earlier.Dynamic
 	if earlier.Unique && earlier.Type == p.Type {
 		merged.Unique, merged.DeclaredBy = true, earlier.DeclaredBy
