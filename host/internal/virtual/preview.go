@@ -53,7 +53,8 @@ func compileUnsaved(tx *objects.Tx, definition *value.Map) (*Type, error) {
 // sample gives the first rows, the number of all, and the first failure of each function.
 func (t *Type) sample(tx *objects.Tx) (*value.Map, error) {
 	rows, failures, failed := []any{}, []any{}, map[*Property]bool{}
-	r := &reader{Type: t, tx: tx, onFailure: func(p *Property, err error) {
+	r := newReader(t, tx)
+	r.onFailure = func(p *Property, err error) {
 		if failed[p] {
 			return
 		}
@@ -66,7 +67,7 @@ func (t *Type) sample(tx *objects.Tx) (*value.Map, error) {
 			entry.Set("message", failure.Error())
 		}
 		failures = append(failures, entry)
-	}}
+	}
 	count, err := r.rows(plan{source: query.Query{Type: t.Source}}, kernel.Window{Limit: previewRows, CountTo: math.MaxInt}, func(row any) bool {
 		rows = append(rows, row)
 		return true

@@ -10,127 +10,163 @@ import (
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/query"
-	"github.com/graft-dev/graft/host/internal/rest"
 	"github.com/graft-dev/graft/host/internal/scripts"
 	"github.com/graft-dev/graft/host/internal/value"
-	"github.com/graft-dev/graft/storage/graph"
 )
 
-func (r *Registry) resolve(tx *objects.Tx, path kernel.Path) *kernel.Resource {
-	name := path.Segments[0]
-	if len(path.Segments) > 2 || name[0] < 'A' || name[0] > 'Z' || tx.Schema().Type(name) != nil {
-		return nil
-	}
-	t := r.Lookup(tx, name)
-	if t == nil {
-		return nil
-	}
-	if len(path.Segments) == 1 {
-		return &kernel.Resource{Signature: t.Name, Methods: rest.OnlyGet, Handle: t.serveAll}
-	}
-	id, isID := graph.ParseID(path.Segments[1])
-	if !isID {
-		return nil
-	}
-	return &kernel.Resource{Signature: t.Name + "/_id", Methods: rest.OnlyGet,
-		Handle: func(r *kernel.RESTCall) (kernel.Result, error) { return t.serveOne(r, id) }}
-}
+const (
+	// batchSize is how many rows go into the sandbox together. Entering it costs more than most functions do.
+	batchSize = 256
+	// maxComputed bounds the values that functions give in one request, as rows hold them for a while.
+	maxComputed = 256 << 20
+)
 
-func (t *Type) parseQuery(r *kernel.RESTCall) (query.Query, error) {
-	return rest.ParseQuery(r, func(name string) bool { _, ok := t.index[name]; return ok })
-}
-
-func (t *Type) serveAll(r *kernel.RESTCall) (kernel.Result, error) {
-	q, err := t.parseQuery(r)
-	if err != nil {
-		return kernel.Result{}, err
-	}
-	reader := &reader{Type: t, tx: r.Tx}
-	plan, err := reader.plan(q)
-	return kernel.Result{Rows: func(window kernel.Window, yield func(any) bool) (int, error) {
-		return reader.rows(plan, window, yield)
-	}}, err
-}
-
-func (t *Type) serveOne(r *kernel.RESTCall, id graph.ID) (kernel.Result, error) {
-	if _, err := t.parseQuery(r); err != nil {
-		return kernel.Result{}, err
-	}
-	reader, o := &reader{Type: t, tx: r.Tx}, r.Tx.Get(id)
-	if o == nil || !o.Is(t.Source) || !reader.passes(o) {
-		return kernel.Result{}, fault.NotFound("No object with the id %s was found here", id)
-	}
-	return kernel.Result{Value: reader.output(&row{object: o})}, nil
-}
-
-// reader evaluates a virtual type in one transaction.
+// reader evaluates a virtual type in one transaction, a batch of rows and a property at a time.
 type reader struct {
 	*Type
 	tx *objects.Tx
 	// onFailure, if set, is told of failed code. The property is nil for the filter.
 	onFailure func(p *Property, err error)
+	// computed is about how many bytes the functions have given.
+	computed int
+	sources  []*objects.Object
 }
 
-// row is a source object with the output values that a search or sort has needed so far. Keeping
-// them runs each function once, so a row shows the values that it was picked by.
+func newReader(t *Type, tx *objects.Tx) *reader { return &reader{Type: t, tx: tx} }
+
+// row is a source object with a slot for each property. Keeping the values runs each function
+// once, so a row shows those that it was searched and sorted by.
 type row struct {
 	object *objects.Object
-	known  []knownValue
-	// number is the row's place in the scan.
-	number int
+	slots  []slot
 }
 
-type knownValue struct {
-	property *Property
-	value    any
+type slot struct {
+	value  any
+	filled bool
+}
+
+func (r *reader) rowsOf(sources []*objects.Object) []row {
+	width := len(r.Properties)
+	rows, slots := make([]row, len(sources)), make([]slot, len(sources)*width)
+	for i, o := range sources {
+		rows[i] = row{o, slots[i*width : (i+1)*width]}
+	}
+	return rows
 }
 
 // run gives nil for code that fails, which has been logged. A limit aborts the transaction instead.
-func (r *reader) run(p *Property, code *scripts.Code, kind abi.Kind, o *objects.Object) any {
-	result, err := scripts.Run(r.tx, code, scripts.Env{Kind: kind, This: o, ReadOnly: true})
-	switch {
-	case err == nil:
-		return result
-	case scripts.IsFatal(err):
-		r.tx.Abort(err)
-	case r.onFailure != nil:
-		r.onFailure(p, err)
-	}
-	return nil
+func (r *reader) run(p *Property, code *scripts.Code, kind abi.Kind, sources []*objects.Object, each func(i int, result any)) {
+	scripts.RunEach(r.tx, code, scripts.Env{Kind: kind, ReadOnly: true}, sources, func(i int, result any, err error) {
+		switch {
+		case err == nil:
+			if r.computed += sizeOf(result); r.computed > maxComputed {
+				r.tx.Abort(fault.Unprocessable("The functions of %s give more than %d MiB; ask for fewer rows", r.Name, maxComputed>>20))
+			} else {
+				each(i, result)
+			}
+		case scripts.IsFatal(err):
+			r.tx.Abort(err)
+		case r.onFailure != nil:
+			r.onFailure(p, err)
+		}
+	})
 }
 
-func (r *reader) passes(o *objects.Object) bool {
-	return r.filter == nil || r.run(nil, r.filter, abi.KindFilter, o) == true
-}
-
-func (r *reader) valueOf(p *Property, row *row) any {
-	for _, known := range row.known {
-		if known.property == p {
-			return known.value
+func sizeOf(v any) int {
+	size := 16
+	switch v := v.(type) {
+	case string:
+		size += len(v)
+	case []any:
+		for _, item := range v {
+			size += sizeOf(item)
+		}
+	case *value.Map:
+		for key, item := range v.All() {
+			size += sizeOf(key) + sizeOf(item)
 		}
 	}
-	switch {
-	case p.Output != nil:
-		return r.run(p, p.Output, abi.KindOutput, row.object)
-	case p.Source != "":
-		return row.object.Get(p.Source)
-	}
-	return r.Name
+	return size
 }
 
-func (r *reader) output(row *row) *value.Map {
-	fields := value.NewMap(len(r.Properties))
-	for _, p := range r.Properties {
-		fields.Set(p.Name, r.valueOf(p, row))
+// fill gives the rows their values of one property, unless they have them.
+func (r *reader) fill(column int, rows []row) {
+	if len(rows) == 0 || rows[0].slots[column].filled {
+		return
 	}
-	return fields
+	p := r.Properties[column]
+	r.sources = r.sources[:0]
+	var ownName any = r.Name
+	for _, row := range rows {
+		switch row.slots[column].filled = true; {
+		case p.Output != nil:
+			r.sources = append(r.sources, row.object)
+		case p.Source != "":
+			row.slots[column].value = row.object.Get(p.Source)
+		default:
+			row.slots[column].value = ownName
+		}
+	}
+	if p.Output != nil {
+		r.run(p, p.Output, abi.KindOutput, r.sources, func(i int, result any) { rows[i].slots[column].value = result })
+	}
 }
 
-// remember is valueOf for a value that will be needed again.
-func (r *reader) remember(p *Property, row *row) any {
-	v := r.valueOf(p, row)
-	row.known = append(row.known, knownValue{p, v})
-	return v
+// matches gives the rows for the objects that pass the filter and the search.
+func (r *reader) matches(plan plan, sources []*objects.Object) []row {
+	if r.filter != nil {
+		passed := make([]*objects.Object, 0, len(sources))
+		r.run(nil, r.filter, abi.KindFilter, sources, func(i int, result any) {
+			if result == true {
+				passed = append(passed, sources[i])
+			}
+		})
+		sources = passed
+	}
+	rows := r.rowsOf(sources)
+	for _, test := range plan.tests {
+		r.fill(test.column, rows)
+		rows = slices.DeleteFunc(rows, func(row row) bool { return !test.holds(searchable(row.slots[test.column].value)) })
+	}
+	return rows
+}
+
+// emit completes rows and yields their output. It reports whether to go on.
+func (r *reader) emit(rows []row, yield func(any) bool) bool {
+	for batch := range slices.Chunk(rows, batchSize) {
+		for column := range r.Properties {
+			r.fill(column, batch)
+		}
+		for _, row := range batch {
+			fields := value.NewMap(len(r.Properties))
+			for column, p := range r.Properties {
+				fields.Set(p.Name, row.slots[column].value)
+			}
+			if r.tx.Err() != nil || !yield(fields) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// scan runs a query on the source type, and visits the matches in batches until visit returns false.
+func (r *reader) scan(plan plan, q query.Query, visit func([]row) bool) (count int, err error) {
+	var batch []*objects.Object
+	wanted := true
+	flush := func() bool {
+		wanted, batch = visit(r.matches(plan, batch)) && r.tx.Err() == nil, batch[:0]
+		return wanted
+	}
+	count, err = r.tx.Search(objects.Scope{}, q, func(o *objects.Object) bool {
+		batch = append(batch, o)
+		return len(batch) < batchSize || flush()
+	})
+	if err == nil && wanted && len(batch) > 0 {
+		flush()
+	}
+	return count, cmp.Or(r.tx.Err(), err)
 }
 
 // rows yields the output for the window's rows, and counts the matches.
@@ -138,7 +174,7 @@ func (r *reader) rows(plan plan, window kernel.Window, yield func(any) bool) (co
 	if r.filter == nil && plan.tests == nil && plan.order == nil {
 		q := plan.source
 		q.Offset, q.Limit, q.CountTo = window.Offset, window.Limit, window.CountTo
-		return r.tx.Search(objects.Scope{}, q, func(o *objects.Object) bool { return yield(r.output(&row{object: o})) })
+		return r.scan(plan, q, func(rows []row) bool { return r.emit(rows, yield) })
 	}
 	end := math.MaxInt
 	if window.Limit > 0 {
@@ -147,33 +183,20 @@ func (r *reader) rows(plan plan, window kernel.Window, yield func(any) bool) (co
 	if plan.order != nil {
 		return r.sortedRows(plan, window, end, yield)
 	}
-	err = r.scan(plan, func(match *row) bool {
-		count++
-		if count > window.Offset && count <= end && !yield(r.output(match)) {
-			return false
-		}
-		return count < max(end, window.CountTo)
+	_, err = r.scan(plan, plan.source, func(rows []row) bool {
+		within := func(position int) int { return min(max(position-count, 0), len(rows)) }
+		shown := rows[within(window.Offset):within(end)]
+		count += len(rows)
+		return r.emit(shown, yield) && count < max(end, window.CountTo)
 	})
 	return min(count, window.CountTo), err
-}
-
-// scan visits the rows that pass the filter and the search. The row is reused for the next one.
-func (r *reader) scan(plan plan, visit func(*row) bool) error {
-	current := &row{}
-	_, err := r.tx.Search(objects.Scope{}, plan.source, func(o *objects.Object) bool {
-		current.object, current.known, current.number = o, current.known[:0], current.number+1
-		matches := r.passes(o)
-		for i := 0; matches && i < len(plan.tests); i++ {
-			matches = plan.tests[i].holds(searchable(r.remember(plan.tests[i].property, current)))
-		}
-		return r.tx.Err() == nil && (!matches || visit(current))
-	})
-	return err
 }
 
 type rankedRow struct {
 	row
 	keys []any
+	// number is the row's place in the scan, which settles ties.
+	number int
 }
 
 // sortedRows keeps only as many rows as reach to the window's end.
@@ -186,16 +209,23 @@ func (r *reader) sortedRows(plan plan, window kernel.Window, end int, yield func
 					return order * key.direction
 				}
 			}
-			return cmp.Compare(a.number, b.number)
+			return a.number - b.number
 		})
 		best = best[:min(len(best), end)]
 	}
-	err = r.scan(plan, func(match *row) bool {
-		ranked := &rankedRow{row{match.object, slices.Clone(match.known), match.number}, make([]any, len(plan.order))}
-		for i, key := range plan.order {
-			ranked.keys[i] = searchable(r.remember(key.property, &ranked.row))
+	_, err = r.scan(plan, plan.source, func(rows []row) bool {
+		for _, key := range plan.order {
+			r.fill(key.column, rows)
 		}
-		if best, count = append(best, ranked), count+1; (len(best)-64)/2 > end {
+		for _, match := range rows {
+			// The copy lets the rest of the batch be freed.
+			ranked := &rankedRow{row{match.object, slices.Clone(match.slots)}, make([]any, len(plan.order)), count}
+			for i, key := range plan.order {
+				ranked.keys[i] = searchable(match.slots[key.column].value)
+			}
+			best, count = append(best, ranked), count+1
+		}
+		if len(best)/2 > end {
 			trim()
 		}
 		return true
@@ -204,10 +234,10 @@ func (r *reader) sortedRows(plan plan, window kernel.Window, end int, yield func
 		return 0, err
 	}
 	trim()
+	var shown []row
 	for _, ranked := range best[min(window.Offset, len(best)):] {
-		if !yield(r.output(&ranked.row)) {
-			break
-		}
+		shown = append(shown, ranked.row)
 	}
+	r.emit(shown, yield)
 	return min(count, window.CountTo), r.tx.Err()
 }

@@ -18,8 +18,7 @@ type plan struct {
 }
 
 type sortKey struct {
-	property  *Property
-	direction int
+	column, direction int
 }
 
 func (r *reader) plan(q query.Query) (plan, error) {
@@ -33,21 +32,22 @@ func (r *reader) plan(q query.Query) (plan, error) {
 	}
 	result := plan{source: query.Query{Type: source.Name}}
 	for _, cond := range q.Where {
-		p := r.Properties[r.index[keyOf(cond)]]
-		if passesThrough(p) {
+		column := r.index[keyOf(cond)]
+		if p := r.Properties[column]; passesThrough(p) {
 			result.source.Where = append(result.source.Where, withKey(cond, p.Source))
 		} else {
-			result.tests = append(result.tests, &test{property: p, text: cond, schema: r.tx.Schema()})
+			result.tests = append(result.tests, &test{column: column, text: cond, schema: r.tx.Schema()})
 		}
 	}
 	sortsAtSource := true
 	for _, order := range q.Sort {
-		key := sortKey{r.Properties[r.index[order.Key]], 1}
+		key := sortKey{r.index[order.Key], 1}
+		p := r.Properties[key.column]
 		if order.Descending {
 			key.direction = -1
 		}
-		result.order, sortsAtSource = append(result.order, key), sortsAtSource && passesThrough(key.property)
-		result.source.Sort = append(result.source.Sort, query.Order{Key: key.property.Source, Descending: order.Descending})
+		result.order, sortsAtSource = append(result.order, key), sortsAtSource && passesThrough(p)
+		result.source.Sort = append(result.source.Sort, query.Order{Key: p.Source, Descending: order.Descending})
 	}
 	if sortsAtSource {
 		result.order = nil
@@ -94,7 +94,7 @@ func searchable(v any) any {
 // test is a condition on a computed value. Such a value has no declared type, so the condition's
 // text is converted to the kind that each row turns out to have.
 type test struct {
-	property  *Property
+	column    int
 	text      query.Cond
 	schema    *schema.Schema
 	converted [schema.Date + 1]*query.Cond

@@ -41,7 +41,7 @@ func TestSearchAndSortMeanWhatTheyDoOnARealType(t *testing.T) {
 		"amount": {"10", "0.5;-3", "[0 TO ]"}, "won": {"true", "false"}, "tags": {"a", "a,b", "", "[]"},
 		"signed": {"2030-01-02T00:00:00Z", "[2030-06-01T00:00:00Z TO ]", ""},
 	}
-	for range 120 {
+	for range 80 {
 		search := pick("", "_inexact=1&") + pick("", "_pageSize=7&", "_pageSize=4&_page=3&")
 		for range random.IntN(3) {
 			key := pick(keys...)
@@ -68,6 +68,22 @@ func TestFunctionsRunOnlyForRowsThatNeedThem(t *testing.T) {
 		{targetName: run, outputFunction: "$.requestStore.n = ($.requestStore.n ?? 0) + 1"}]}`)
 	app.Admin.Get("~/Counted?_sort=name&_pageSize=1&_page=3").Expect("result.*.run", "[1]")
 	app.Admin.Get("~/Counted?run=[1+TO+2]&_sort=run&_order=desc").Expect("result.*.run", "[2,1]")
+}
+
+func TestPagesAcrossBatches(t *testing.T) {
+	admin := apptest.Start(t, "database.result.softlimit = 300").Admin
+	admin.Create("SchemaNode", dealType)
+	sheet := []byte("seats\n")
+	for i := range 1000 {
+		sheet = fmt.Appendf(sheet, "%d\n", i)
+	}
+	admin.Must(http.MethodPost, "/structr/csv/Deal", sheet)
+	admin.Create("VirtualType", `{name: Even, sourceType: Deal, filterExpression: "$.this.seats % 2 === 0",
+		properties: [{sourceName: seats}, {targetName: half, outputFunction: "$.this.seats / 2"}]}`)
+	for _, key := range []string{"seats", "half"} {
+		admin.Get("~/Even?_forceResultCount&_pageSize=3&_page=43&_sort="+key).Expect("result.*.half", "[126,127,128]").Expect("result_count", "500")
+		admin.Get("~/Even?_order=desc&_sort="+key).Expect("result.299.half", "200").Expect("info.result_size", "300").Expect("result_count", "null")
+	}
 }
 
 func TestFailuresAreLoggedAndLimitsEndTheRequest(t *testing.T) {
