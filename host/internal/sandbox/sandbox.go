@@ -7,6 +7,7 @@ import (
 	"context"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
@@ -88,8 +89,14 @@ func (sb *Sandbox) start(ctx context.Context) error {
 	return nil
 }
 
-// warmUp loads code before the first request needs it.
+// warmUp loads code before a request needs it. It lets the server start first: a process that
+// only lives for a moment then never pays, and a request that comes sooner loads what it needs.
 func (sb *Sandbox) warmUp(ctx context.Context, app *objects.App) {
+	select {
+	case <-time.After(300 * time.Millisecond):
+	case <-ctx.Done():
+		return
+	}
 	_, err := sb.loadScriptGuest(ctx)
 	if err == nil {
 		err = app.RunAsSuperuser(ctx, func(tx *objects.Tx) error {
