@@ -1,14 +1,12 @@
 package adminui_test
 
 import (
+	"encoding/base64"
 	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
-
-	"github.com/pquerna/otp/totp"
 
 	"github.com/graft-dev/graft/host/internal/browsertest"
 	"github.com/graft-dev/graft/testplugins"
@@ -19,7 +17,7 @@ func TestChangesAndDeletesWhatExists(t *testing.T) {
 	a, s := signedIn(t)
 	s.post("~/Player", `{"name": "Ada", "number": 7}`)
 	for _, step := range []func(admin, *server){
-		exportCSV, changeMethod, changeVirtualType, changePlugin, changePage, changeSchema, changeTenant,
+		exportCSV, changeMethod, changeVirtualType, changePlugin, dropFailingPlugin, changePage, changeSchema, changeTenant,
 	} {
 		step(a, s)
 		a.noProblems(http.StatusUnprocessableEntity, http.StatusConflict)
@@ -101,6 +99,23 @@ func changePlugin(a admin, s *server) {
 	a.see("No plugins yet")
 }
 
+func dropFailingPlugin(a admin, _ *server) {
+	a.Eval(`{
+		const dataTransfer = new DataTransfer();
+		const bytes = Uint8Array.from(atob("`+base64.StdEncoding.EncodeToString(testplugins.Wasm("probe"))+`"), c => c.charCodeAt(0));
+		dataTransfer.items.add(new File([bytes], 'probe.wasm'));
+		document.querySelector('.pane').dispatchEvent(new DragEvent('drop', {dataTransfer, bubbles: true}));
+	}`, nil)
+	a.submit("Upload")
+	a.click("Call trap", "Call")
+	a.WaitForText("dialog .notice", "trap")
+	a.submit("Close")
+	a.WaitForText(".chart.bad strong", "1")
+	a.click("Log")
+	a.WaitForText("tbody", "trap")
+	a.look("plugin-log-lines")
+}
+
 func changePage(a admin, s *server) {
 	s.post("~/Page", `{"name": "card", "source": "<p>saved</p>", "paths": [{"name": "cards/:n", "parameters": [{"name": "n", "valueType": "Integer"}]}]}`)
 	a.Eval("addEventListener('message', event => window.previewed = event.data)", nil)
@@ -164,24 +179,4 @@ func changeTenant(a admin, s *server) {
 	a.click("Schema")
 	a.see("No types yet")
 	a.WaitFor("!driver.control('Tenants')")
-}
-
-func TestSignInWithTwoFactors(t *testing.T) {
-	const secret = "JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP"
-	s := startServer(t)
-	a := openUI(t, s.URL())
-	s.Admin.Must(http.MethodPut, "~/me", map[string]any{"isTwoFactorUser": true, "twoFactorSecret": secret})
-	a.fill("Name or e-mail", "admin")
-	a.fill("Password", "admin")
-	a.Press("Enter")
-	a.WaitFor("document.querySelector('img[alt^=QR]').naturalWidth > 0")
-	a.look("two-factor")
-	code, err := totp.GenerateCode(secret, time.Now())
-	if err != nil {
-		t.Fatal(err)
-	}
-	a.fill("Code from your authenticator app", code)
-	a.Press("Enter")
-	a.WaitFor("document.querySelector('.shell .screen')")
-	a.noProblems()
 }

@@ -3,8 +3,6 @@ import { expectSuccess, transmit, type RequestOptions } from './http';
 import { credentials, renew, session } from './session';
 import type { Entity, Envelope } from './types';
 
-const renewalMargin = 30_000;
-
 /** Sends a request as the signed-in admin, renewing the token when it is due or refused. */
 export async function send(method: string, path: string, options: RequestOptions = {}): Promise<Response> {
   const attempt = (): Promise<Response> => {
@@ -15,7 +13,7 @@ export async function send(method: string, path: string, options: RequestOptions
     });
   };
   const before = session.get();
-  if (before && Number(before.expiration_date) - Date.now() < renewalMargin) await renew(before);
+  if (before && Date.now() > before.renewAt) await renew(before);
   const used = session.get();
   const response = await attempt();
   if (response.status !== 401 || !used) return expectSuccess(response);

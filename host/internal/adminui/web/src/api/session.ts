@@ -10,6 +10,8 @@ export interface Session {
   access_token: string;
   refresh_token: string;
   expiration_date: string;
+  /** When to replace the tokens, by this browser's clock. */
+  renewAt: number;
   user: Ref;
   /** The admin still has the password that graft ships with. */
   defaultPassword: boolean;
@@ -50,7 +52,9 @@ export async function signIn(proof: Record<string, string>, tenant: string): Pro
     return { token: response.headers.get('token') ?? '', qrCode: png && `data:image/png;base64,${png}` };
   }
   const { result } = (await response.json()) as Envelope<Session>;
-  session.set({ ...result, tenant });
+  // The lifetime is taken from the server's clock alone, since the two clocks may differ by more than that.
+  const lifetime = Number(result.expiration_date) - (Date.parse(response.headers.get('Date') ?? '') || Date.now());
+  session.set({ ...result, tenant, renewAt: Date.now() + lifetime * 0.9 });
 }
 
 let renewal: Promise<unknown> | undefined;

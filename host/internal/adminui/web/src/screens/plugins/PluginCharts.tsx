@@ -1,10 +1,9 @@
 import { useRef } from 'preact/hooks';
-import { call } from '../../api/client';
 import { Await } from '../../components/Await';
 import { Chart } from '../../components/Chart';
 import { formatCount, formatMs } from '../../lib/format';
 import { useLoad } from '../../lib/useLoad';
-import { pathOf, type Plugin, type Stats } from './model';
+import { loadPlugins, type Stats } from './model';
 
 type Sample = Stats & { at: number };
 
@@ -30,7 +29,9 @@ export function PluginCharts({ name }: { name: string }) {
   const samples = useLoad(
     name,
     async () => {
-      const { stats } = await call<Plugin>('GET', pathOf(name));
+      // The list, unlike the plugin's own URL, still answers while the plugin is being deleted.
+      const stats = (await loadPlugins()).find((plugin) => plugin.name === name)?.stats;
+      if (!stats) return history.current;
       return (history.current = [...history.current.slice(-capacity), { ...stats, at: Date.now() }]);
     },
     { every: interval, once: true },
