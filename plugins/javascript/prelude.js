@@ -136,33 +136,30 @@
   }
 
   /**
-   * Makes a function that answers without the host where `quick` gives anything but undefined.
-   * @param {string} name @param {number} count @param {(a: any, b: any) => unknown} quick
+   * These answer the common cases themselves, where asking the host would send it a whole list or
+   * cost more than the work. Each takes an exact number of arguments.
+   * @type {Record<string, (a: any, b?: any) => unknown>}
    */
-  function shortcut(name, count, quick) {
-    /** @param {unknown} a @param {unknown} b */
-    return function (a, b) {
-      const answer = arguments.length === count ? quick(a, b) : undefined;
-      return answer !== undefined ? answer : builtin(name, ...arguments);
-    };
-  }
+  const shortcuts = {
+    size: (v) => (isArray(v) ? v.length : builtin("size", v)),
+    first: (v) => (isArray(v) ? (v[0] ?? null) : builtin("first", v)),
+    last: (v) => (isArray(v) ? (v[v.length - 1] ?? null) : builtin("last", v)),
+    nth(v, i) {
+      const index = i instanceof Number ? i.valueOf() : i;
+      return isArray(v) && Number.isInteger(index) ? (v[index] ?? null) : builtin("nth", v, i);
+    },
+    empty: (v) => v === null || (typeof v === "string" || isArray(v) ? v.length === 0 : builtin("empty", v)),
+    not: (v) => (typeof v === "boolean" ? !v : builtin("not", v)),
+    eq: (a, b) => (typeof a === "string" && typeof b === "string" ? a === b : builtin("eq", a, b)),
+  };
 
   /** @type {Record<string, (...args: any[]) => unknown>} */
-  const library = Object.assign(Object.create(null), {
-    doPrivileged: (/** @type {unknown} */ action) => actAs("doPrivileged", [], action),
-    doAs: (/** @type {unknown} */ user, /** @type {unknown} */ action) => actAs("doAs", [user], action),
-    // These would otherwise send a whole list to the host, or cost more to send than to do.
-    size: shortcut("size", 1, (v) => (isArray(v) ? v.length : undefined)),
-    first: shortcut("first", 1, (v) => (isArray(v) ? (v[0] ?? null) : undefined)),
-    last: shortcut("last", 1, (v) => (isArray(v) ? (v[v.length - 1] ?? null) : undefined)),
-    nth: shortcut("nth", 2, (v, i) => {
-      const index = i instanceof Number ? i.valueOf() : i;
-      return isArray(v) && Number.isInteger(index) ? (v[index] ?? null) : undefined;
-    }),
-    empty: shortcut("empty", 1, (v) => (isArray(v) || typeof v === "string" ? v.length === 0 : v === null || undefined)),
-    not: shortcut("not", 1, (v) => (typeof v === "boolean" ? !v : undefined)),
-    eq: shortcut("eq", 2, (a, b) => (typeof a === "string" && typeof b === "string" ? a === b : undefined)),
-  });
+  const library = Object.create(null);
+  for (const [name, shortcut] of Object.entries(shortcuts)) {
+    library[name] = (...args) => (args.length === shortcut.length ? shortcut(args[0], args[1]) : builtin(name, ...args));
+  }
+  library.doPrivileged = (action) => actAs("doPrivileged", [], action);
+  library.doAs = (user, action) => actAs("doAs", [user], action);
   library.do_privileged = library.doPrivileged;
   library.do_as = library.doAs;
 
@@ -175,7 +172,7 @@
     root,
     step,
     builtin,
-    library,
+    ...shortcuts,
     isTrue,
     // A whole decimal is boxed, which keeps 3.0 apart from the integer 3.
     decimal: Object,

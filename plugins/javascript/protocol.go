@@ -9,11 +9,12 @@ package javascript
 const (
 	// CommandCompile is followed by a shape and the source. The reply is bytecode.
 	CommandCompile = 'C'
-	// CommandRun is followed by a 64-bit random seed, the 32-bit slot of a script and the value of
-	// this. The reply is a value. An instance that lacks the script asks for it with [OpCode].
+	// CommandRun is followed by a 64-bit random seed, the 32-bit slot of a script and a row: the value
+	// of this, the name of another member of $ and, unless that is empty, its value. The reply is a
+	// value. An instance that lacks the script asks for it with [OpCode].
 	CommandRun = 'R'
-	// CommandEach runs a script on many rows. It is followed by a seed, a slot, a 32-bit size and each
-	// row's this. The reply is each row's value, or [TagThrow] and the list of a failure. It ends early
+	// CommandEach runs a script on many rows. It is followed by a seed, a slot, a 32-bit size and the
+	// rows. The reply is each row's value, or [TagThrow] and the list of a failure. It ends early
 	// once it has reached the size.
 	CommandEach = 'E'
 	// CommandFunction calls a function of a JavaScript plugin. It is followed by a seed and three
@@ -85,7 +86,7 @@ const (
 	TagLiveLinks // a list follows, whose changes go to OpLink
 	TagThrow     // a map follows: message, code, errors and serial
 	// TagAhead is a node with values that the guest may use until its next operation: a handle, a byte
-	// count and pairs of a text and a value. It may also be the this of CommandRun.
+	// count and pairs of a text and a value. It may also stand in a row.
 	TagAhead
 )
 

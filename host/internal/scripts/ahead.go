@@ -15,17 +15,50 @@ import (
 // maxAheadBytes is the longest text that is sent unasked.
 const maxAheadBytes = 512
 
-var mention = regexp.MustCompile(`(\w+)\.(\w+)`)
+// mention is a name, and the properties that a source seems to read from it.
+type mention struct {
+	name string
+	keys []string
+}
 
-func findMentions(source string) map[string][]string {
-	const maxMentions = 64
-	mentions := map[string][]string{}
-	for _, match := range mention.FindAllStringSubmatch(source, maxMentions) {
-		if keys := mentions[match[1]]; len(keys) < javascript.MaxAhead && !slices.Contains(keys, match[2]) {
-			mentions[match[1]] = append(keys, match[2])
+var dottedPair = regexp.MustCompile(`(\w+)\.(\w+)`)
+
+func findMentions(source string) (mentions []mention) {
+	const maxPairs, maxNames = 64, 4
+	for _, match := range dottedPair.FindAllStringSubmatch(source, maxPairs) {
+		i := slices.IndexFunc(mentions, func(m mention) bool { return m.name == match[1] })
+		if i < 0 && len(mentions) < maxNames {
+			mentions = append(mentions, mention{match[1], []string{match[2]}})
+		} else if i >= 0 && len(mentions[i].keys) < javascript.MaxAhead && !slices.Contains(mentions[i].keys, match[2]) {
+			mentions[i].keys = append(mentions[i].keys, match[2])
 		}
 	}
 	return mentions
+}
+
+func (c *Code) keysMentioned(name string) []string {
+	for _, m := range c.mentions {
+		if m.name == name {
+			return m.keys
+		}
+	}
+	return nil
+}
+
+// appendRow appends this and, if the source starts with a node of another name, that one too.
+func (f *frame) appendRow(dst []byte) []byte {
+	this, _ := f.constant("this")
+	dst = f.appendNamed(dst, "this", this)
+	for _, m := range f.code.mentions {
+		if m.name == "this" {
+			break
+		}
+		v, _ := f.constant(m.name)
+		if _, isNode := v.(*objects.Object); isNode {
+			return f.appendNamed(appendText(dst, m.name), m.name, v)
+		}
+	}
+	return appendText(dst, "")
 }
 
 // appendNamed is appendValue for the value of a name.
@@ -36,7 +69,7 @@ func (f *frame) appendNamed(dst []byte, name string, v any) []byte {
 	}
 	dst = append(little.AppendUint32(append(dst, javascript.TagAhead), f.handles.ofNode(node)), 0)
 	count := len(dst) - 1
-	for _, key := range f.code.mentions[name] {
+	for _, key := range f.code.keysMentioned(name) {
 		// Reading must have no effect and run no code, and the guest must get no object that it could change.
 		p := node.Type().Property(key)
 		if p == nil || p.Many || !p.IsStored() && !p.System {

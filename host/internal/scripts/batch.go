@@ -66,8 +66,7 @@ func (f *frame) runBatch() error {
 	message = little.AppendUint32(message, uint32(room))
 	for i := 0; i < len(b.rows) && (i == 0 || len(message) < room); i++ {
 		f.This = b.rows[i]
-		this, _, _ := f.keyword("this")
-		message = f.appendNamed(message, "this", this)
+		message = f.appendRow(message)
 	}
 	f.buffer, f.This = message, b.rows[0]
 	reply, err := f.invokeScriptGuest(message)

@@ -52,9 +52,8 @@ type Code struct {
 	language         language
 	translation      structrscript.Translation
 	plugin, function string
-	// mentions holds, for a name, the properties that the source seems to read from it.
-	mentions map[string][]string
-	compiled atomic.Pointer[compiled]
+	mentions         []mention
+	compiled         atomic.Pointer[compiled]
 }
 
 // compiled is the outcome of compiling: bytecode, or why there is none.

@@ -25,8 +25,7 @@ func (f *frame) runScript() (any, error) {
 		return nil, f.runBatch()
 	}
 	message := little.AppendUint32(f.command(javascript.CommandRun), f.slotOf(f.code))
-	this, _, _ := f.keyword("this")
-	f.buffer = f.appendNamed(message, "this", this)
+	f.buffer = f.appendRow(message)
 	return f.readReply(f.invokeScriptGuest(f.buffer))
 }
 

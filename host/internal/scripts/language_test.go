@@ -105,7 +105,7 @@ func TestShortcutsAgreeWithTheTable(t *testing.T) {
 		node := tx.GetByText(p.atlas)
 		samples := []any{nil, true, false, "", "true", "7", "07", "é", int64(0), int64(1), int64(-1), 1.0, 1.5, node,
 			[]any{}, []any{nil, "a"}, []any{"a", node, 2.0, nil}, value.NewMap(0), value.MapOf("a", 1)}
-		for _, name := range structrscript.Shortcuts {
+		for name := range structrscript.Shortcuts {
 			for count, args := range map[int]string{1: "(a)", 2: "(a, b)"} {
 				for _, source := range []string{name + args, "{ $." + name + strings.NewReplacer("a", "$.a", "b", "$.b").Replace(args) + " }"} {
 					code := scripts.Compile("test", source, scripts.Block)

@@ -128,14 +128,8 @@ func (f *frame) rootMember(name string) (member, error) {
 
 // keyword gives the value of a name of the scope or of a keyword, and whether it holds for the whole run.
 func (f *frame) keyword(name string) (v any, isConstant, ok bool) {
-	own, isOwn := f.ownKeyword(name)
-	if f.Scope != nil && (!isOwn || !f.inherited) {
-		if v, ok := f.Scope.Lookup(name); ok {
-			return v, true, true
-		}
-	}
-	if isOwn {
-		return own, true, true
+	if v, ok := f.constant(name); ok {
+		return v, true, true
 	}
 	switch name {
 	case "me":
@@ -160,6 +154,22 @@ func (f *frame) keyword(name string) (v any, isConstant, ok bool) {
 		return nil, false, false
 	}
 	return v, false, true
+}
+
+// constant gives a name of the scope, or a keyword of this run. A caller's scope hides none of those.
+func (f *frame) constant(name string) (any, bool) {
+	if f.Scope == nil {
+		return f.ownKeyword(name)
+	}
+	if f.inherited {
+		if v, ok := f.ownKeyword(name); ok {
+			return v, true
+		}
+	}
+	if v, ok := f.Scope.Lookup(name); ok {
+		return v, true
+	}
+	return f.ownKeyword(name)
 }
 
 // ownKeyword gives the keywords that belong to one run.

@@ -143,7 +143,7 @@ func (s *session) findMethod(t *schema.Type, name string) (*method, error) {
 var methodName = regexp.MustCompile(`^[a-z_][a-zA-Z0-9_]*$`)
 
 func invalidMethod(o *objects.Object, property, token, detail string) error {
-	return fault.Invalid(fault.Entry{Type: "SchemaMethod", Property: property, Token: token, Detail: detail,
+	return fault.Invalid(fault.Entry{Type: "SchemaMethod", Property: property, Token: token, Detail: detail, ObjectID: o.NodeID(),
 		Extra: value.MapOf("value", clip(o.Text(property)))})
 }
 

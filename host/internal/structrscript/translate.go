@@ -45,8 +45,9 @@ var (
 		"lt", "lte", "gt", "gte", "range", "any", "sort", "page"}
 )
 
-// Shortcuts are the built-in functions that the guest can often answer without the host.
-var Shortcuts = []string{"size", "first", "last", "nth", "empty", "not", "eq"}
+// Shortcuts are the built-in functions that the guest can often answer without the host, with
+// the number of their arguments.
+var Shortcuts = map[string]int{"size": 1, "first": 1, "last": 1, "nth": 2, "empty": 1, "not": 1, "eq": 2}
 
 // fold makes the camelCase and snake_case spellings of a name the same.
 func fold(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
@@ -171,8 +172,8 @@ func (t *translator) call(e, name *Expr, inQuery bool) {
 		t.loop(e)
 	case !t.isFunction(e.Name):
 		t.fail(e, "there is no function %s", e.Name)
-	case slices.Contains(Shortcuts, e.Name):
-		t.helper(e, "library."+e.Name, false, e.Args...)
+	case len(e.Args) > 0 && Shortcuts[e.Name] == len(e.Args):
+		t.helper(e, e.Name, false, e.Args...)
 	default:
 		t.helper(e, "builtin", slices.Contains(finders, fold(e.Name)), append([]*Expr{name}, e.Args...)...)
 	}

@@ -31,8 +31,10 @@ static struct {
 // An invocation that is running. A host operation may start another one inside it.
 typedef struct Frame {
     JSValue self;      // $.this, or undefined if the host must be asked
+    JSValue named;     // one more member of $ that came with the invocation
     JSValue constants; // the members of $ that the host has declared constant
     JSValue rejected;  // promises that were rejected with no handler, so far
+    JSAtom name;       // the name of named
     uint32_t row;      // in a batch, the row that is running
 } Frame;
 static Frame *frame;

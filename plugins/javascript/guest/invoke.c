@@ -153,10 +153,16 @@ static int ensure_script(uint32_t slot) {
     return slot < scripts_size && !JS_IsUndefined(scripts[slot].function) ? 0 : load_script(slot);
 }
 
-// run_script runs a loaded script on the next value of the invocation.
+// run_script runs a loaded script on the next row of the invocation.
 static JSValue run_script(uint32_t slot, uint32_t *at) {
     struct Script script = scripts[slot];
+    uint32_t len;
     frame->self = read_value(at);
+    const char *name = read_bytes(at, &len);
+    if (len > 0) {
+        frame->name = JS_NewAtomLen(context, name, len);
+        frame->named = read_value(at);
+    }
     JSValue result = settle(JS_Call(context, script.function, frame->self, script.shape == SHAPE_TRANSLATION, vc(&hooks.structr)));
     if (script.shape != SHAPE_ASYNC_PROGRAM || JS_IsException(result))
         return result;
@@ -212,6 +218,9 @@ static void clear_frame(void) {
     drop_jobs();
     drop_ahead();
     set_value(context, &frame->self, JS_UNDEFINED);
+    JS_FreeAtom(context, frame->name);
+    frame->name = JS_ATOM_NULL;
+    set_value(context, &frame->named, JS_UNDEFINED);
     set_value(context, &frame->constants, JS_UNDEFINED);
     set_value(context, &frame->rejected, JS_UNDEFINED);
 }
@@ -238,7 +247,7 @@ static int run_batch(uint32_t at) {
 }
 
 static int serve(int command, uint32_t at) {
-    Frame own = {JS_UNDEFINED, JS_UNDEFINED, JS_UNDEFINED}, *outer = frame;
+    Frame own = {JS_UNDEFINED, JS_UNDEFINED, JS_UNDEFINED, JS_UNDEFINED}, *outer = frame;
     struct list_head outer_jobs;
     init_list_head(&outer_jobs);
     move_jobs(&runtime->job_list, &outer_jobs);

@@ -125,6 +125,8 @@ static JSValue get_member(JSValueConst ref, JSAtom key) {
             return js_dup(ahead.values[i]);
     if (handle == 0 && key == JS_ATOM_this && !JS_IsUndefined(frame->self))
         return js_dup(frame->self);
+    if (handle == 0 && key == frame->name)
+        return js_dup(frame->named);
     if (handle == 0 && JS_IsObject(frame->constants) &&
         !JS_IsUndefined(v = JS_GetProperty(context, frame->constants, key)))
         return v;
