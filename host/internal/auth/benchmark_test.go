@@ -43,6 +43,20 @@ func BenchmarkAuthentication(b *testing.B) {
 	}
 }
 
+// BenchmarkWrongPassword leaves out the hash, which is the same for both, to show what else could
+// tell a known name from an unknown one.
+func BenchmarkWrongPassword(b *testing.B) {
+	s := newSite(b, "security.login.failuresperminute = 0", "data = "+b.TempDir())
+	for _, name := range []string{"ann", "nobody"} {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				me(s.As(name, "guess")).Want(401)
+			}
+		})
+	}
+}
+
 // BenchmarkIndexedPage reads a sorted page of 20 of 50 hits among 10,000 objects, with the count.
 // Every caller may read all the hits, each for another reason.
 func BenchmarkIndexedPage(b *testing.B) {

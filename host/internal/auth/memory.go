@@ -73,10 +73,9 @@ func (l *limiter) charge(key string, r rate) {
 		return
 	}
 	l.paidUntil.update(key, func(until time.Time) time.Time {
-		if now := time.Now(); until.Before(now) {
-			until = now
-		}
-		return until.Add(r.per / time.Duration(r.count))
+		// Events admitted together can overdraw the rate, but never by more than one period.
+		now := time.Now()
+		return now.Add(min(max(until.Sub(now), 0)+r.per/time.Duration(r.count), 2*r.per))
 	})
 }
 

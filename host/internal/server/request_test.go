@@ -59,6 +59,13 @@ func TestMalformedRequestsAreRefusedWithoutQuotingThem(t *testing.T) {
 	}
 }
 
+func TestUnknownVerbGetsTheErrorObject(t *testing.T) {
+	a := dial(t, start(t, echo)).send("PROPFIND / HTTP/1.1\r\nHost: here\r\n\r\n").answer()
+	if a.StatusCode != http.StatusMethodNotAllowed || !strings.Contains(a.text, `"errors"`) {
+		t.Errorf("got %+v", a)
+	}
+}
+
 func post(length int) string {
 	return fmt.Sprintf("POST / HTTP/1.1\r\nHost: here\r\nContent-Length: %d\r\n\r\n", length)
 }

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/gofiber/fiber/v2"
@@ -77,6 +78,7 @@ func Listen(cfg *config.Config, log *slog.Logger) (*Server, error) {
 	s.app.Server().CloseOnShutdown = true
 	s.app.Server().SecureErrorLogMessage = true // or an error would quote the request, passwords included
 	s.app.Use(s.serve)
+	s.app.Server().Handler = s.refusingUnknownVerbs(s.app.Server().Handler)
 	return s, nil
 }
 
@@ -156,6 +158,21 @@ func (s *Server) refuse(c *fiber.Ctx, err error) error {
 	s.write(c.Context(), &response)
 	lingerOnClose(c.Context())
 	return nil
+}
+
+// refusingUnknownVerbs comes before Fiber, whose own refusal is a 400 in plain text.
+func (s *Server) refusingUnknownVerbs(next fasthttp.RequestHandler) fasthttp.RequestHandler {
+	return func(c *fasthttp.RequestCtx) {
+		if slices.Contains(fiber.DefaultMethods, string(c.Method())) {
+			next(c)
+			return
+		}
+		var response web.Response
+		response.Fail(fault.New(http.StatusMethodNotAllowed, "%.20s is not allowed here", c.Method()).
+			WithHeader("Allow", "GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS"))
+		s.write(c, &response)
+		lingerOnClose(c)
+	}
 }
 
 // lingerOnClose ends the connection after this answer, in a way that lets a client that is still
