@@ -2,8 +2,6 @@ package pages_test
 
 import (
 	"fmt"
-	"html/template"
-	"io"
 	"net/url"
 	"regexp"
 	"strings"
@@ -262,41 +260,4 @@ func TestARequestSeesOneVersionOfAPageThatIsBeingEdited(t *testing.T) {
 		expectBody(t, app.Anonymous.Get("/p"), fmt.Sprintf("<i>%d</i> <b>%d</b>", n, n))
 		app.Admin.Get("~/Page/"+id).Expect("result.source", source(n))
 	}
-}
-
-func BenchmarkRepeaterOf50Rows(b *testing.B) {
-	app := apptest.Start(b)
-	app.Admin.Create("SchemaNode", object{"name": "Item", "schemaProperties": []object{
-		{"name": "shelf", "propertyType": "String", "indexed": true}, {"name": "price", "propertyType": "Integer"}}})
-	var items []object
-	for i := range 500 {
-		items = append(items, object{"name": fmt.Sprint("Item ", i), "shelf": fmt.Sprint("s", i%10), "price": i, "visibleToPublicUsers": true})
-	}
-	app.Admin.Must("POST", "~/Item", items)
-	const row = `<table><tr data-structr-meta-function-query="find('Item', equals('shelf', shelf), sort('name'))" data-structr-meta-data-key="item">` +
-		`<td><a href="/item/${item.id}">${item.name}</a></td><td>${item.price}</td></tr></table>`
-	page(app, "structrscript", row, "paths", paths("/structrscript/:shelf"))
-	page(app, "javascript", regexp.MustCompile(`\$\{(item\.\w+)\}`).ReplaceAllString(row, "$${{ $$.$1 }}"), "paths", paths("/javascript/:shelf"))
-	for _, language := range []string{"structrscript", "javascript"} {
-		path := "/" + language + "/s3"
-		if body := string(app.Anonymous.Get(path).Body); strings.Count(body, ">Item ") != 50 {
-			b.Fatal(body)
-		}
-		b.Run(language, func(b *testing.B) {
-			b.ReportAllocs()
-			for b.Loop() {
-				app.Anonymous.Get(path)
-			}
-		})
-	}
-	// The baseline has its rows in memory, and neither a router, a search, permissions nor a sandbox.
-	baseline := template.Must(template.New("").Parse(
-		`<table>{{range .}}<tr><td><a href="/item/{{.shelf}}">{{.name}}</a></td><td>{{.price}}</td></tr>{{end}}</table>`))
-	b.Run("html-template", func(b *testing.B) {
-		for b.Loop() {
-			if err := baseline.Execute(io.Discard, items[:50]); err != nil {
-				b.Fatal(err)
-			}
-		}
-	})
 }

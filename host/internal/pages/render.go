@@ -50,6 +50,8 @@ type renderer struct {
 type binding struct {
 	key  string
 	item any
+	// rows is nil for a key that a render state has restored.
+	rows *rows
 }
 
 func newRenderer(v *viewer, t target, form web.Params) *renderer {
@@ -153,8 +155,9 @@ func (r *renderer) repeat(key string, items any, render func(item any) error) er
 	}
 	depth := len(r.keys)
 	defer func() { r.keys = r.keys[:depth] }()
-	for _, item := range builtins.List(items) {
-		r.keys = append(r.keys[:depth], binding{key, item})
+	list := &rows{items: builtins.List(items)}
+	for i, item := range list.items {
+		list.current, r.keys = i, append(r.keys[:depth], binding{key, item, list})
 		if err := r.checkLimits(); err != nil {
 			return err
 		}

@@ -108,7 +108,10 @@ func (r *renderer) fragment(f *fragment, n *node, around markup.Context) error {
 			// That a Template prints raw does not make the nodes that it includes do so.
 			at.around = around
 		}
-		result, _, err := r.run(f.code[script], at, r.print)
+		result, known := r.fromColumn(f.columns[script])
+		if !known {
+			result, _, err = r.run(f.code[script], at, r.print)
+		}
 		if result != nil {
 			r.out = markup.Append(r.out, builtins.Text(result), context)
 		}

@@ -39,7 +39,7 @@ func isHTML(page *objects.Object) bool {
 // readSource remembers what admins read, since a list of routes or nodes shows their page many times.
 func readSource(o *objects.Object) any {
 	tx := o.Tx()
-	for range tx.Changes() {
+	if hasWritten(tx) {
 		return sourceOf(o)
 	}
 	v, err := newViewer(tx)

@@ -128,7 +128,7 @@ func (r *renderer) restoreState() error {
 		if key.Value != nil {
 			item, _ = value.Parse(key.Value)
 		}
-		r.keys = append(r.keys, binding{key.Key, item})
+		r.keys = append(r.keys, binding{key: key.Key, item: item})
 	}
 	r.restoredItem = state.Repeater == r.partial.id.String() && len(r.keys) > 0
 	return nil

@@ -66,12 +66,15 @@ type node struct {
 type fragment struct {
 	*markup.Fragment
 	code []*scripts.Code
+	// columns has an entry for each block, which is nil unless the block is a column.
+	columns []*column
 }
 
 func compileFragment(label string, text *markup.Fragment) *fragment {
 	f := &fragment{Fragment: text}
 	for _, source := range text.Scripts {
 		f.code = append(f.code, scripts.Compile(label, source, scripts.Block))
+		f.columns = append(f.columns, columnOf(label, source))
 	}
 	return f
 }
