@@ -1,7 +1,9 @@
 package deploy
 
 import (
+	"fmt"
 	"io/fs"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -49,4 +51,50 @@ func FuzzAnyFolderIsPlannedOrRefused(f *testing.F) {
 			t.Error(err)
 		}
 	})
+}
+
+// The line scanner reads lenient JSON a second time, and must find the objects and keys that the parser does.
+func TestLineScannerAgreesWithTheParser(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
+	gap := func() string { return pick("", "", " ", "\n", "/* {,' */", " // \"{\n") }
+	for range 3000 {
+		text, lines := "", map[string]int{}
+		var write func(depth int)
+		write = func(depth int) {
+			shape := pick("{}", "{}", "[]", "")
+			if text += gap(); shape == "" || depth > 2 {
+				text += pick(`"a\"{,"`, `'b\'['`, "it's", "http://x/y", "1.5", "null", "a:b", `""`, "'//'") + gap()
+				return
+			}
+			text += shape[:1]
+			for i := range random.IntN(3) {
+				if i > 0 {
+					text += ","
+				}
+				if key, quote := fmt.Sprint("k", len(lines)), pick("", `"`, "'"); shape == "{}" {
+					text += gap()
+					lines[key] = strings.Count(text, "\n") + 1
+					text += quote + key + quote + gap() + ":"
+				}
+				write(depth + 1)
+			}
+			text += shape[1:] + gap()
+		}
+		write(0)
+		doc, err := parseDocument("f", []byte(text))
+		if err != nil {
+			t.Fatalf("%q: %v", text, err)
+		}
+		for object := range doc.lines {
+			for key := range object.All() {
+				if at := (&entry{doc: doc, written: object}).placeOf(key); at.line == lines[key] {
+					delete(lines, key)
+				}
+			}
+		}
+		if len(lines) > 0 {
+			t.Fatalf("%q: %v not found", text, lines)
+		}
+	}
 }

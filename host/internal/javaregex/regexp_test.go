@@ -2,6 +2,7 @@ package javaregex
 
 import (
 	"errors"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -116,4 +117,24 @@ func FuzzEnginesAgree(f *testing.F) {
 			t.Errorf("%q on %q: backtracking says %v", pattern, text, slow)
 		}
 	})
+}
+
+func TestEnginesAgreeOnRandomPatterns(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	join := func(most int, pieces ...string) (text string) {
+		for range random.IntN(most + 1) {
+			text += pieces[random.IntN(len(pieces))]
+		}
+		return text
+	}
+	for range 3000 {
+		pattern := join(6, "a", "b", ".", `\w`, `\S`, "[^a]", "[a&&b]", "(a|b)", "(?i)", "(", ")", "|", "*", "+", "?", "{1,2}", "^", "$", `\n`)
+		re, err := Compile(pattern)
+		for i := 0; err == nil && re.linear != nil && i < 10; i++ {
+			text := join(4, "a", "b", "A", "\n", "é")
+			if slow, _ := re.whole.MatchString(text); slow != re.linear.MatchString(text) {
+				t.Fatalf("%q on %q: backtracking says %v", pattern, text, slow)
+			}
+		}
+	}
 }
