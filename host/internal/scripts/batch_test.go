@@ -15,7 +15,7 @@ func outcome(result any, err error) string {
 }
 
 func TestRunEachGivesWhatRunGives(t *testing.T) {
-	p := start(t, "sandbox.timeout = 2m", "sandbox.output = 256KiB")
+	p := start(t, "sandbox.output = 256KiB")
 	p.Run(func(tx *objects.Tx) error {
 		var rows []*objects.Object
 		for i := range 300 {

@@ -16,6 +16,7 @@ import (
 	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/host/internal/structrscript"
 	"github.com/graft-dev/graft/host/internal/value"
+	"github.com/graft-dev/graft/storage/graph"
 )
 
 const (
@@ -60,10 +61,7 @@ func init() {
 	builtins.Register(builtins.GroupText,
 		function("replace(template, node)", "Evaluates the template's `${...}` parts with the node as `this`. The template is code: never take it from a request.", replace))
 	builtins.Register(builtins.GroupFormats,
-		function("toJson(v[, view])", "JSON text, with nodes in the view (`public`).", func(f *frame, args []any) (any, error) {
-			text, err := output.JSON(f.tx, cmp.Or(Text(argument(args, 1)), "public"), args[0])
-			return string(text), err
-		}))
+		function("toJson(v[, view])", "JSON text, with nodes in the view (`public`).", toJSON))
 	builtins.Register(builtins.GroupRequest,
 		function("call(name[, props...])", "The result of a global function.", callGlobal),
 		function("callPrivileged(name[, props...])", "`call` as superuser.", privileged(callGlobal)),
@@ -89,6 +87,30 @@ func init() {
 		function("getRequestHeader(name)", "A header of the request, or null. Plugins do not see credentials.", getRequestHeader),
 		function("setResponseHeader(name, v)", "Sets a header of the response.", setResponseHeader),
 		function("setResponseCode(status)", "Sets the status of the response.", setResponseCode))
+}
+
+func toJSON(f *frame, args []any) (any, error) {
+	options := output.Defaults(f.tx, cmp.Or(Text(argument(args, 1)), "public"))
+	if !f.tx.Schema().HasView(options.View) {
+		return nil, fault.Unprocessable("toJson: there is no view %.200q", options.View)
+	}
+	// A few bytes that name one large node many times must not become a huge text.
+	w, written, size := output.New(f.tx, options), map[graph.ID]value.RawJSON{}, 0
+	plain := mapNodes(args[0], func(node *objects.Object) any {
+		if written[node.ID()] == nil && size <= f.MaxBytes() {
+			one := output.New(f.tx, options)
+			one.Value(node)
+			f.tx.Abort(one.Err())
+			written[node.ID()] = one.Bytes()
+		}
+		size += len(written[node.ID()])
+		return written[node.ID()]
+	})
+	if size > f.MaxBytes() {
+		return nil, builtins.ErrTooLarge
+	}
+	w.Value(plain)
+	return string(w.Bytes()), w.Err()
 }
 
 func callGlobal(f *frame, args []any) (any, error) {

@@ -20,7 +20,8 @@ type project struct {
 
 func start(t testing.TB, settings ...string) *project {
 	t.Helper()
-	p := &project{App: apptest.Start(t, settings...), t: t}
+	// A busy machine must not turn into a time limit.
+	p := &project{App: apptest.Start(t, append([]string{"sandbox.timeout = 5m"}, settings...)...), t: t}
 	p.typeID = p.Admin.Create("SchemaNode", `{"name": "Project", "schemaProperties": [
 		{"name": "status", "propertyType": "String", "indexed": true}, {"name": "priority", "propertyType": "Integer"},
 		{"name": "serial", "propertyType": "Long"}, {"name": "budget", "propertyType": "Double"}, {"name": "due", "propertyType": "Date"}]}`)

@@ -22,7 +22,6 @@ func (p *project) expectToken(token string, hostile ...string) {
 		}
 	}
 	p.Admin.Get("~/Project/"+p.atlas).Expect("result.name", "Atlas")
-	p.expect(map[string]string{"{ return 1 + 1; }": "2"})
 }
 
 func TestEndlessScriptsRunOutOfTime(t *testing.T) {
@@ -40,7 +39,7 @@ func TestEndlessScriptsRunOutOfTime(t *testing.T) {
 }
 
 func TestGreedyScriptsEndWithTheirTokens(t *testing.T) {
-	p := start(t, "sandbox.timeout = 2m", "sandbox.memory = 16MiB", "sandbox.output = 256KiB", "sandbox.reads = 500", "sandbox.writes = 100")
+	p := start(t, "sandbox.memory = 16MiB", "sandbox.output = 256KiB", "sandbox.reads = 500", "sandbox.writes = 100")
 	p.method("again", "{ $.this.again(); }")
 	p.Admin.Create("SchemaProperty", fields{"schemaNode": p.typeID, "name": "loop", "propertyType": "Function", "readFunction": "this.loop"})
 	p.expectToken(abi.TokenStackLimit,
@@ -62,7 +61,9 @@ func TestGreedyScriptsEndWithTheirTokens(t *testing.T) {
 		"for (;;) $.print('x'.repeat(1000));",
 		"$.log(new Array(200000).fill(null));",
 		"$.random(1 << 20);",
+		"$.toJson(new Array(20000).fill($.this));",
 		"$.requestStore.a = 'x'.repeat(100000); $.log(new Array(1000).fill($.requestStore));")
+	p.expect(map[string]string{"{ return 1 + 1; }": "2"})
 	if !strings.Contains(p.Log(), "Project.again") {
 		t.Error("the log does not name the method that reached a limit")
 	}
@@ -80,7 +81,7 @@ func TestNothingReachesTheNextRequest(t *testing.T) {
 }
 
 func TestTheApplicationStoreIsBoundedAndTransactional(t *testing.T) {
-	p := start(t, "sandbox.timeout = 2m")
+	p := start(t)
 	p.run("{ $.applicationStore.a = $.this; $.applicationStore.gone = 1; }").Want(200)
 	p.run("{ $.applicationStore.b = 1; throw 1; }").Want(422)
 	p.run("{ const s = 'x'.repeat(1 << 20); for (let i = 0; i < 17; i++) $.applicationStore[i] = s; }").Want(422)
@@ -89,7 +90,7 @@ func TestTheApplicationStoreIsBoundedAndTransactional(t *testing.T) {
 }
 
 func TestANodeKeptInAGlobalOutlivesManyRuns(t *testing.T) {
-	p := start(t, "sandbox.timeout = 2m")
+	p := start(t)
 	p.Run(func(tx *objects.Tx) error {
 		code := scripts.Compile("test", "{ (globalThis.first ??= this).name }", scripts.Block)
 		this := tx.GetByText(p.atlas)

@@ -62,7 +62,7 @@ func (f *frame) anyMember(target any, key string) (member, error) {
 		if ok {
 			return member{value: v}, nil
 		}
-		if _, isRequest := target.(requestParameters); isRequest && key != "toJSON" && key != "toString" {
+		if _, isRequest := target.(*requestParameters); isRequest && key != "toJSON" && key != "toString" {
 			return member{}, nil
 		}
 	}
@@ -141,7 +141,7 @@ func (f *frame) keyword(name string) (v any, isConstant, ok bool) {
 	case "locale":
 		v = f.Locale()
 	case "request":
-		v = requestParameters{f.tx.Request}
+		v = f.theRequest()
 	case "host", "port", "baseUrl", "base_url", "pathInfo", "path_info", "queryString", "query_string":
 		v = requestFact(f.tx, strings.ToLower(strings.ReplaceAll(name, "_", "")))
 	case "requestStore", "request_store":

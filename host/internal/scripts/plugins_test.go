@@ -1,6 +1,9 @@
 package scripts_test
 
 import (
+	"io"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -159,6 +162,22 @@ func TestFunctionsCannotGetAroundTheAllowList(t *testing.T) {
 	for _, arg := range []string{`{"name":"create","args":["Task"]}`, `{"name":"call","args":["relay"]}`, `{"name":"find","args":["Project"]}`} {
 		p.relay("function", arg).Want(403).Expect("errors.0.token", abi.TokenNotAllowed)
 	}
+}
+
+func TestAPluginCallsOutOnlyToItsHostsAndWithoutAScriptsHeaders(t *testing.T) {
+	mock := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.WriteString(w, "key:"+r.Header.Get("X-Key"))
+	}))
+	defer mock.Close()
+	p := start(t, "application.httphelper.urlwhitelist = "+mock.URL+"/.*")
+	p.Admin.Must("PUT", "/structr/plugins/probe", testplugins.Wasm("probe"))
+	url := p.define(`{ const url = '` + mock.URL + `/'; $.addHeader('X-Key', 'secret');
+		return [$.GET(url).body, $.plugin('probe', 'relay', {op: 'function', arg: {name: 'GET', args: [url]}}).body]; }`)
+	if r := p.Admin.Do("POST", url, nil); r.Status/100 != 4 {
+		t.Error(r)
+	}
+	p.Admin.Must("PATCH", "/structr/plugins/probe", fields{"allow": fields{"hosts": []string{mock.Listener.Addr().String()}}})
+	p.Admin.Must("POST", url, nil).Expect("result", `["key:secret","key:"]`)
 }
 
 func TestJavaScriptPlugin(t *testing.T) {

@@ -18,6 +18,7 @@ import (
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/outbound"
+	"github.com/graft-dev/graft/host/internal/rest"
 	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/host/internal/value"
 	"github.com/graft-dev/graft/host/internal/web"
@@ -96,16 +97,24 @@ func (f *frame) Outbound() *outbound.Client {
 }
 
 // requestParameters is the keyword request: the query parameters and the fields of a posted form.
-type requestParameters struct{ request *web.Request }
+type requestParameters struct{ params web.Params }
 
-func (r requestParameters) all() web.Params {
-	if r.request == nil {
+func (s *session) theRequest() *requestParameters {
+	if s.request == nil {
+		s.request = &requestParameters{parametersOf(s.tx.Request)}
+	}
+	return s.request
+}
+
+func parametersOf(r *web.Request) web.Params {
+	if r == nil {
 		return nil
 	}
-	params, _ := r.request.Query()
-	if r.request.Method == http.MethodPost && !strings.HasPrefix(r.request.Path, "/structr/rest/") {
-		if media, _, _ := mime.ParseMediaType(r.request.Header("Content-Type")); media == "application/x-www-form-urlencoded" {
-			body, _ := r.request.Body()
+	params, _ := r.Query()
+	// REST reads every body as JSON, whatever its content type.
+	if r.Method == http.MethodPost && !strings.HasPrefix(r.Path, rest.Prefix) {
+		if media, _, _ := mime.ParseMediaType(r.Header("Content-Type")); media == "application/x-www-form-urlencoded" {
+			body, _ := r.Body()
 			form, _ := web.ParseParams(string(body))
 			params = slices.Concat(params, form)
 		}
@@ -113,8 +122,8 @@ func (r requestParameters) all() web.Params {
 	return params
 }
 
-func (r requestParameters) Member(name string) (any, bool) {
-	switch values := r.all().All(name); len(values) {
+func (r *requestParameters) Member(name string) (any, bool) {
+	switch values := r.params.All(name); len(values) {
 	case 0:
 		return nil, false
 	case 1:
@@ -124,9 +133,9 @@ func (r requestParameters) Member(name string) (any, bool) {
 	}
 }
 
-func (r requestParameters) snapshot() (*value.Map, int) {
+func (r *requestParameters) snapshot() (*value.Map, int) {
 	fields := value.NewMap(0)
-	for _, param := range r.all() {
+	for _, param := range r.params {
 		if earlier := fields.Get(param.Name); earlier != nil {
 			fields.Set(param.Name, append(builtins.List(earlier), param.Value))
 		} else {

@@ -85,7 +85,7 @@ func ScopeOf(ctx builtins.Context) Scope {
 // TxOf gives the transaction of the code that called a built-in function.
 func TxOf(ctx builtins.Context) *objects.Tx { return ctx.(*frame).Tx() }
 
-// Tx gives the transaction to built-in functions of packages that this one cannot be imported by.
+// Tx gives the transaction to built-in functions whose package does not import this one.
 func (f *frame) Tx() *objects.Tx { return f.tx }
 
 // session is what the runs of one transaction share.
@@ -118,6 +118,7 @@ type session struct {
 	privilegedFor    *objects.Object
 	localeIsSet      bool
 	client           *outbound.Client
+	request          *requestParameters
 	requestStore     *requestStore
 	applicationStore *applicationStore
 	cachedProperties map[propertyOf]any

@@ -3,6 +3,7 @@ package structrscript
 import (
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -92,19 +93,34 @@ func FuzzTranslate(f *testing.F) {
 		f.Add(source)
 	}
 	f.Add("reduce(find('T', and(gt(1), if(a, page(2), null))), 0, map(data, is(accumulator, '\u2028')))")
-	f.Fuzz(func(t *testing.T, source string) {
-		translation, err := translate(source)
-		if err != nil {
-			if e, ok := errors.AsType[*Error](err); !ok || e.Line < 1 || e.Column < 1 {
-				t.Fatalf("an error without a place: %v", err)
-			}
-			return
+	f.Fuzz(checkTranslation)
+}
+
+func TestRandomSources(t *testing.T) {
+	tokens := []string{"f(", "find(", "map(", "if(", "gt(", "eq(", "(", ")", ")", ")", ",", ",", ".", "[", "]", "!", "a", "data", "this",
+		"-0", "1e21", "null", "'", "'\\u2028'", "'\\ud800'", `"\\"`, "\\", "\n", "\xff", "é"}
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 20_000 {
+		var source strings.Builder
+		for range 1 + random.IntN(8) {
+			source.WriteString(tokens[random.IntN(len(tokens))])
 		}
-		if got := strings.Count(translation.Source, "\n"); got != len(translation.Lines) || strings.ContainsAny(translation.Source, "\r\u2028\u2029") {
-			t.Fatalf("%d lines, %d positions: %q", got, len(translation.Lines), translation.Source)
+		checkTranslation(t, source.String())
+	}
+}
+
+func checkTranslation(t *testing.T, source string) {
+	translation, err := translate(source)
+	if err != nil {
+		if e, ok := errors.AsType[*Error](err); !ok || e.Line < 1 || e.Column < 1 {
+			t.Fatalf("an error without a place: %v", err)
 		}
-		if result := api.Transform(translation.Source, api.TransformOptions{}); len(result.Errors) > 0 {
-			t.Fatalf("%s: %s", translation.Source, result.Errors[0].Text)
-		}
-	})
+		return
+	}
+	if got := strings.Count(translation.Source, "\n"); got != len(translation.Lines) || strings.ContainsAny(translation.Source, "\r\u2028\u2029") {
+		t.Fatalf("%d lines, %d positions: %q", got, len(translation.Lines), translation.Source)
+	}
+	if result := api.Transform(translation.Source, api.TransformOptions{}); len(result.Errors) > 0 {
+		t.Fatalf("%s: %s", translation.Source, result.Errors[0].Text)
+	}
 }
