@@ -29,7 +29,7 @@ tasks:
 
   guest:
     desc: Rebuild the embedded JavaScript guest from QuickJS's source
-    cmd: plugins/javascript/guest/build.sh
+    cmd: go generate ./plugins/javascript
 
   ui:
     desc: Rebuild the embedded admin UI

@@ -11,6 +11,11 @@ import (
 	"github.com/graft-dev/graft/storage/graph"
 )
 
+// HasKey reports whether a type's objects can be searched by a name.
+func (tx *Tx) HasKey(t *schema.Type, name string) bool {
+	return t.Property(name) != nil || tx.view.classes[t.Name].isExtra(name)
+}
+
 // prepare converts the operands of conditions for the properties of a type, and flattens "and".
 func (tx *Tx) prepare(c *class, conditions []query.Cond) ([]query.Cond, error) {
 	prepared := make([]query.Cond, 0, len(conditions))

@@ -257,6 +257,9 @@ func (s *search) inOrder(sorted, unsorted path, yield func(*Object) bool) (count
 	case seen < s.end() || s.q.CountTo == 0:
 		return seen
 	}
+	if sorted.exact {
+		unsorted = sorted // its first blocks were just read
+	}
 	for batch := range s.matches(unsorted, s.q.CountTo) {
 		count += len(batch)
 	}

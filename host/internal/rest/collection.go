@@ -31,7 +31,7 @@ func collectionResource(t *schema.Type) *kernel.Resource {
 
 // serveMatches lists, or for DELETE deletes, the objects that the request's filters match.
 func serveMatches(r *kernel.RESTCall, t *schema.Type, scope objects.Scope) (kernel.Result, error) {
-	q, err := ParseQuery(r, func(name string) bool { return t.Property(name) != nil })
+	q, err := ParseQuery(r, func(name string) bool { return r.Tx.HasKey(t, name) })
 	if err != nil {
 		return kernel.Result{}, err
 	}
