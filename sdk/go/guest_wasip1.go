@@ -41,3 +41,28 @@ func invoke(length int32) int32 {
 	}
 	return 0
 }
+
+// A request starts from the state after init, so whatever the runtime sets up on
+// first use would be set up again in each one. This does it before the snapshot.
+func init() {
+	const largestWarmSize, stackFrames = 1024, 32
+	for size := 8; size <= largestWarmSize; size += 8 {
+		// The allocator keeps a span for each size, with and without pointers.
+		warmed = []any{make([]byte, size), make([]*byte, size/8)}
+	}
+	warmed = growStack(stackFrames)
+}
+
+// warmed makes init's allocations escape to the heap.
+var warmed any
+
+// growStack takes about a KiB of stack for each frame.
+//
+//go:noinline
+func growStack(frames int) byte {
+	var frame [1024]byte
+	if frames > 0 {
+		frame[frames] = growStack(frames - 1)
+	}
+	return frame[frames/2]
+}

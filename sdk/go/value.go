@@ -97,10 +97,13 @@ func (v Value) Type() string { return v.Get("type").String() }
 // Get returns a field of an object. Links are not fields: see [Call.Property].
 func (v Value) Get(key string) Value {
 	for name, value := range v.members('{') {
-		if len(name) == len(key)+2 && string(name[1:len(name)-1]) == key && bytes.IndexByte(name, '\\') < 0 {
-			return value
-		}
-		if bytes.IndexByte(name, '\\') >= 0 && unquote(name) == key {
+		switch {
+		case len(name) < len(key)+2: // escapes only make a name longer
+		case bytes.IndexByte(name, '\\') < 0:
+			if string(name[1:len(name)-1]) == key {
+				return value
+			}
+		case unquote(name) == key:
 			return value
 		}
 	}
@@ -158,10 +161,8 @@ func cutValue(text []byte) (value, rest []byte) {
 	for at := start; at < len(text); at++ {
 		switch char := text[at]; char {
 		case '"':
-			for at++; at < len(text) && text[at] != '"'; at++ {
-				if text[at] == '\\' {
-					at++
-				}
+			if at = closingQuote(text, at); depth == 0 && at < len(text) {
+				return text[start : at+1], text[at+1:]
 			}
 		case '{', '[':
 			depth++
@@ -177,6 +178,25 @@ func cutValue(text []byte) (value, rest []byte) {
 		}
 	}
 	return text[start:], nil
+}
+
+// closingQuote returns where the string that opens at start ends, or len(text).
+// IndexByte is assembly, and several times as fast in WebAssembly as a loop in Go.
+func closingQuote(text []byte, start int) int {
+	for at := start; ; {
+		distance := bytes.IndexByte(text[at+1:], '"')
+		if distance < 0 {
+			return len(text)
+		}
+		at += 1 + distance
+		backslashes := 0
+		for text[at-1-backslashes] == '\\' {
+			backslashes++
+		}
+		if backslashes%2 == 0 {
+			return at
+		}
+	}
 }
 
 func isSeparator(char byte) bool { return char <= ' ' || char == ',' || char == ':' }

@@ -303,6 +303,9 @@ declare namespace Graft {
     getRequestHeader(name: string): string | null;
     setResponseHeader(name: string, value: string): null;
     setResponseCode(status: number): null;
+    /** Sends a server-sent event after the commit; by default to signed-in clients only. */
+    broadcastEvent(name: string, data: unknown, toSignedIn?: boolean, toAnonymous?: boolean): null;
+    sendEvent(name: string, data: unknown, usersOrGroups: Node | Node[]): null;
     /** Sets a header for the outbound requests that follow. */
     addHeader(name: string, value: string): null;
     GET(url: string, contentType?: string): HttpResponse;
@@ -312,8 +315,19 @@ declare namespace Graft {
     DELETE(url: string): HttpResponse;
   }
 
+  interface PageFunctions {
+    /** Renders the one visible node of this name; with a collection, once for each item. */
+    include(name: string, collection?: unknown[], dataKey?: string): null;
+    includeChild(name: string, collection?: unknown[], dataKey?: string): null;
+    render(nodes: Node | Node[]): null;
+    /** In a layout, renders the page inside it. */
+    outlet(): null;
+    /** The path of a page's first route that takes the parameters. */
+    urlFor(pageName: string, parameters?: Args): string | null;
+  }
+
   /** The type of `$`. */
-  interface Api extends Keywords, DataFunctions, ValueFunctions, TextFunctions, RequestFunctions {}
+  interface Api extends Keywords, DataFunctions, ValueFunctions, TextFunctions, RequestFunctions, PageFunctions {}
 }
 
 declare const $: Graft.Api;
