@@ -7,15 +7,17 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/graft-dev/graft/host/internal/dev"
 	"github.com/graft-dev/graft/host/internal/launch"
+	"github.com/graft-dev/graft/host/internal/plugincli"
+	"github.com/graft-dev/graft/host/internal/storecli"
+	"github.com/graft-dev/graft/host/internal/typegen"
 )
-
-// others holds the commands of other packages; each is added by a file of its own.
-var others []func() []*cobra.Command
 
 // Main runs the command line and returns the exit status.
 func Main(args []string) int {
@@ -45,9 +47,7 @@ func Root() *cobra.Command {
 		return fmt.Errorf("%w; see %s --help", err, command.CommandPath())
 	})
 	root.AddCommand(serveCommand(), versionCommand(), adminCommand())
-	for _, commands := range others {
-		root.AddCommand(commands()...)
-	}
+	root.AddCommand(slices.Concat(dev.Commands(), plugincli.Commands(), typegen.Commands(), storecli.Commands())...)
 	return root
 }
 

@@ -1,5 +1,0 @@
-package assemble
-
-import "github.com/graft-dev/graft/host/internal/deploy"
-
-func init() { register(54, deploy.Install) }

@@ -1,5 +1,0 @@
-package assemble
-
-import "github.com/graft-dev/graft/host/internal/scripts"
-
-func init() { register(60, scripts.Install) }
