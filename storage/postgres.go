@@ -159,7 +159,7 @@ func (s *postgresStore) Export(ctx context.Context, visit func(tenant string, ke
 	}
 	for _, name := range tenants {
 		tenant := string(name)
-		rows, _ := tx.Query(ctx, `SELECT k, v FROM `+tableOf(tenant)+` ORDER BY k`)
+		rows, _ := tx.Query(ctx, `SELECT k, v FROM `+tableOf(tenant)+` WHERE `+notSpacer+` ORDER BY k`)
 		for rows.Next() {
 			if err := visit(tenant, rows.RawValues()[0], rows.RawValues()[1]); err != nil {
 				rows.Close()

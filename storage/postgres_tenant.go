@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"strings"
 	"sync"
 	"time"
@@ -34,6 +35,26 @@ type pgTenant struct {
 	measured time.Time
 }
 
+// notSpacer is the SQL condition that a row is data.
+var notSpacer = fmt.Sprintf("length(k) <= %d", MaxKeyBytes)
+
+// spacers are keys, too long to be data, that fill index pages between the graph's key spaces
+// f, l, o and x. PostgreSQL counts a read as one of the whole page. Without them, the newest link
+// keys would share a page with the oldest record, the admin's, and all creates would conflict.
+func spacers() (keys [][]byte) {
+	const perGap = 8 // A page holds three.
+	noise := rand.NewChaCha8([32]byte{})
+	for _, gap := range []byte("knw") {
+		for range perGap {
+			key := make([]byte, MaxKeyBytes+1)
+			_, _ = noise.Read(key) // It cannot fail. Noise does not compress.
+			key[0] = gap
+			keys = append(keys, key)
+		}
+	}
+	return keys
+}
+
 // tenant creates a tenant's table when it is first used.
 func (s *postgresStore) tenant(ctx context.Context, name string) (*pgTenant, error) {
 	if known, ok := s.tenants.Load(name); ok {
@@ -48,11 +69,15 @@ func (s *postgresStore) tenant(ctx context.Context, name string) (*pgTenant, err
 	if err := s.define(ctx, `CREATE TABLE IF NOT EXISTS `+table+` (k bytea, v bytea NOT NULL, PRIMARY KEY (k))`); err != nil {
 		return nil, err
 	}
+	if _, err := s.side.Exec(ctx, `INSERT INTO `+table+` SELECT unnest($1::bytea[]), ''::bytea ON CONFLICT DO NOTHING`, spacers()); err != nil {
+		return nil, translate(err)
+	}
 	if _, err := s.side.Exec(ctx, `INSERT INTO graft_gates SELECT $1::bytea, generate_series(0, $2::int - 1) ON CONFLICT DO NOTHING`,
 		[]byte(name), gateStripes); err != nil {
 		return nil, translate(err)
 	}
-	scan := fmt.Sprintf(`SELECT k, CASE WHEN length(v) <= %d THEN v END FROM %s WHERE k >= $1 AND k < $2 ORDER BY k`, maxPagedValue, table)
+	scan := fmt.Sprintf(`SELECT k, CASE WHEN length(v) <= %d THEN v END FROM %s WHERE k >= $1 AND k < $2 AND %s ORDER BY k`,
+		maxPagedValue, table, notSpacer)
 	known, _ := s.tenants.LoadOrStore(strings.Clone(name), &pgTenant{
 		store: s, name: []byte(name), table: table, turn: make(chan struct{}, 1),
 		getSQL:     `SELECT k, v FROM ` + table + ` WHERE k = $1`,
@@ -96,7 +121,7 @@ func (s *postgresStore) tryDrop(ctx context.Context, tenant string) error {
 	defer p.release()
 	// The empty table stays, since other nodes may be reading from it.
 	batch := p.newBatch()
-	batch.Queue(`DELETE FROM ` + p.tenant.table)
+	batch.Queue(`DELETE FROM ` + p.tenant.table + ` WHERE ` + notSpacer)
 	batch.Queue(`COMMIT`)
 	defer p.tenant.forgetUsage()
 	return p.send(ctx, batch, bulkTimeout)
@@ -113,7 +138,7 @@ func (s *postgresStore) Usage(ctx context.Context, tenant string) (int64, error)
 func (t *pgTenant) measure(ctx context.Context) (usage int64, err error) {
 	ctx, cancel := context.WithTimeout(ctx, bulkTimeout)
 	defer cancel()
-	err = t.store.side.QueryRow(ctx, `SELECT coalesce(sum(length(k) + length(v)), 0)::bigint FROM `+t.table).Scan(&usage)
+	err = t.store.side.QueryRow(ctx, `SELECT coalesce(sum(length(k) + length(v)), 0)::bigint FROM `+t.table+` WHERE `+notSpacer).Scan(&usage)
 	return usage, translate(err)
 }
 
