@@ -207,7 +207,7 @@ func (e *entry) checkedType(s *schema.Schema) (*schema.Type, error) {
 	links := e.kind.linksOf(t)
 	for key := range e.fields.All() {
 		switch p := t.Writable(key); {
-		case p == nil && !(t.Is("DOMElement") && strings.HasPrefix(key, "_html_")):
+		case p == nil && (!t.Is("DOMElement") || !strings.HasPrefix(key, "_html_")):
 			return nil, e.placeOf(key).errorf("%s has no property %.80q%s", t.Name, key, hint(t, e.kind, key))
 		case p != nil && p.Relation != nil && !slices.Contains(links, p):
 			return nil, e.placeOf(key).errorf("the link %s cannot be set here%s", key, hint(t, e.kind, key))

@@ -50,7 +50,7 @@ func ReadFolder(app fs.FS) (Folder, error) { return readFolder(app, isAppPath) }
 // isAppPath reports whether a file or folder is one that an export writes and an import reads.
 func isAppPath(name string) bool {
 	top, _, _ := strings.Cut(name, "/")
-	return slices.Contains(appEntries, top) && !(top == pluginsFolder && strings.Count(name, "/") > 1)
+	return slices.Contains(appEntries, top) && (top != pluginsFolder || strings.Count(name, "/") <= 1)
 }
 
 // isIgnored covers what editors, version control and file managers leave in a folder.

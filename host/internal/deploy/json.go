@@ -82,7 +82,7 @@ func scanObjects(text []byte) []*objectLines {
 		end := 0 // the offset of the last byte of the token at i
 		switch {
 		case c <= ' ':
-		case bytes.HasPrefix(rest, []byte("//")) && !(inWord && text[i-1] == ':'):
+		case bytes.HasPrefix(rest, []byte("//")) && (!inWord || text[i-1] != ':'):
 			end = indexOrEnd(rest, "\n")
 		case bytes.HasPrefix(rest, []byte("/*")):
 			end = 2 + indexOrEnd(rest[2:], "*/")
@@ -120,9 +120,10 @@ func indexOrEnd(text []byte, mark string) int {
 
 func closingQuote(text []byte) int {
 	for i := 1; i < len(text); i++ {
-		if text[i] == '\\' {
+		switch text[i] {
+		case '\\':
 			i++
-		} else if text[i] == text[0] {
+		case text[0]:
 			return i
 		}
 	}

@@ -12,7 +12,7 @@ import (
 // linksOf lists the link properties that are written with an object.
 func (k *kind) linksOf(t *schema.Type) []*schema.Property {
 	return slices.DeleteFunc(slices.Clone(t.Properties), func(p *schema.Property) bool {
-		return p.Kind != schema.Link || !slices.Contains(k.links, p.Name) && !(k.allLinks && holdsLink(p) && p.Name != k.parent)
+		return p.Kind != schema.Link || !slices.Contains(k.links, p.Name) && (!k.allLinks || !holdsLink(p) || p.Name == k.parent)
 	})
 }
 

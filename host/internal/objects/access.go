@@ -72,6 +72,13 @@ func (tx *Tx) Me() *Object {
 // Can reports whether the caller holds all of some permissions on the object.
 func (o *Object) Can(permissions schema.Permission) bool { return o.tx.rights.can(o, permissions) }
 
+// IsGranted is Can without the visibility flags: it counts admin rights, ownership and grants.
+func (o *Object) IsGranted(permissions schema.Permission) bool {
+	r := o.tx.rights
+	held := r.held(o, permissions) & permissions
+	return r.Admin || held == permissions || held|r.propagated(o, permissions&^held) == permissions
+}
+
 // Allows reports whether a user or group holds all of some permissions on the object.
 func (o *Object) Allows(principal *Object, permissions schema.Permission) bool {
 	return (&rights{Caller: CallerOf(principal), tx: o.tx}).can(o, permissions)

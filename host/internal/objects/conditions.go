@@ -184,8 +184,9 @@ func isSearchedAsText(p *schema.Property) bool {
 
 func (o *Object) isLinkedToAll(p *schema.Property, ids []any) bool {
 	return !slices.ContainsFunc(ids, func(given any) bool {
-		source, target := o.ID(), graph.ID{}
-		if target, _ = referencedID(given); p.Direction == graph.In {
+		source := o.ID()
+		target, _ := referencedID(given)
+		if p.Direction == graph.In {
 			source, target = target, source
 		}
 		_, linked := o.tx.graph.Between(source, p.Relation.Name, target)

@@ -76,6 +76,7 @@ func guideExample(t *testing.T, language string) string {
 }
 
 func checkBooking(t *testing.T, app *apptest.App) {
+	t.Helper()
 	app.Admin.Create("SchemaNode", `[
 		{name: Project, schemaProperties: [{name: rate, propertyType: Double}]},
 		{name: Task, schemaProperties: [{name: hours, propertyType: Double}]}]`)

@@ -53,7 +53,7 @@ func stillBound(plugin string, bindings []binding) error {
 	var users []string
 	for _, b := range bindings[:min(len(bindings), named)] {
 		users = append(users, b.holder+" "+strings.TrimSpace(b.name+" ("+b.id+")"))
-		failure.With(fault.Entry{Type: b.holder, Property: b.property, Token: "plugin_in_use", Detail: b.id, Extra: value.MapOf("name", b.name)})
+		failure = failure.With(fault.Entry{Type: b.holder, Property: b.property, Token: "plugin_in_use", Detail: b.id, Extra: value.MapOf("name", b.name)})
 	}
 	if len(bindings) > named {
 		users = append(users, fmt.Sprintf("and %d more", len(bindings)-named))

@@ -119,7 +119,7 @@ func guestFault(object *plugins.GuestError) *fault.Error {
 	entries, _ := fields.Get("errors").([]any)
 	for _, item := range entries {
 		if entry, ok := item.(*value.Map); ok {
-			answer.With(fault.Entry{Type: entry.Text("type"), Property: entry.Text("property"), Token: entry.Text("token"),
+			answer = answer.With(fault.Entry{Type: entry.Text("type"), Property: entry.Text("property"), Token: entry.Text("token"),
 				Detail: entry.Get("detail"), Extra: entry.Without("type", "property", "token", "detail", "details")})
 		}
 	}

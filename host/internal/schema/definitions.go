@@ -156,7 +156,7 @@ type RelationDef struct {
 	Views      []ViewDef
 }
 
-// NoProperty, as a SourceName or TargetName, leaves that end without a link property.
+// NoProperty as a SourceName or TargetName leaves that end without a link property.
 const NoProperty = "-"
 
 // Grant gives a principal permissions on every object of a type and its subtypes.

@@ -138,7 +138,7 @@ func (f *frame) compile() error {
 		f.code.compiled.Store(result)
 	}
 	if result.failure != nil {
-		return f.session.scriptingError(*result.failure)
+		return f.scriptingError(*result.failure)
 	}
 	return nil
 }

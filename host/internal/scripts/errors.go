@@ -75,7 +75,7 @@ func IsAssertion(err error) bool {
 func (s *session) scriptingError(failure Failure) *fault.Error {
 	answer := &fault.Error{Code: http.StatusUnprocessableEntity, Message: scriptingMessage, Cause: &failure}
 	if s.explains {
-		answer.With(s.entry("script_error", &failure))
+		answer = answer.With(s.entry("script_error", &failure))
 	}
 	return answer
 }
