@@ -18,7 +18,7 @@ type Options struct {
 	URL string
 	// FS holds Dir. The default is the operating system's file system.
 	FS vfs.FS
-	// CacheBytes is the size of the embedded store's cache. The default is 64 MiB.
+	// CacheBytes is the size of the embedded store's caches. The default is 96 MiB.
 	CacheBytes int64
 	// MustExist refuses to create a store where there is none.
 	MustExist bool

@@ -17,10 +17,11 @@ import (
 // pebbleStore is the embedded store. A stored key is the tenant's name, a zero byte and the key.
 type pebbleStore struct {
 	topics
-	db   *pebble.DB
-	lock *pebble.Lock
-	log  *slog.Logger
-	disk diskGuard
+	db     *pebble.DB
+	lock   *pebble.Lock
+	log    *slog.Logger
+	disk   diskGuard
+	values *valueCache
 
 	tenants sync.Map // name → *tenantState
 	// broken holds the error of a failed sync. Nothing is written after it, but reads go on.
@@ -43,6 +44,9 @@ func openPebble(options Options) (Store, error) {
 	if fs == nil {
 		fs = vfs.Default
 	}
+	if options.CacheBytes <= 0 {
+		options.CacheBytes = 96 << 20
+	}
 	dir := fs.PathJoin(options.Dir, "store")
 	lock, err := claimFolder(fs, options.Dir, dir, options.MustExist)
 	if err != nil {
@@ -53,7 +57,7 @@ func openPebble(options Options) (Store, error) {
 		return nil, errors.Join(fmt.Errorf("open the store in %s: %w", options.Dir, err), lock.Close())
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	s := &pebbleStore{db: db, lock: lock, log: options.Log, stop: stop}
+	s := &pebbleStore{db: db, lock: lock, log: options.Log, stop: stop, values: newValueCache(options.CacheBytes / 3)}
 	s.disk.fs, s.disk.dir = fs, dir
 	s.disk.measure()
 	s.compactions.wake = make(chan struct{}, 1)
@@ -67,17 +71,16 @@ func pebbleOptions(options Options, fs vfs.FS, lock *pebble.Lock) *pebble.Option
 		FS:        fs,
 		Lock:      lock,
 		Logger:    pebbleLogger{options.Log},
-		CacheSize: options.CacheBytes,
+		CacheSize: options.CacheBytes * 2 / 3, // the rest is the valueCache's
 		// Named, not "newest", so that updating Pebble does not change users' files.
-		FormatMajorVersion:    pebble.FormatTableFormatV6,
-		MemTableSize:          8 << 20,
-		L0CompactionThreshold: 2,
+		FormatMajorVersion: pebble.FormatTableFormatV6,
+		// Each index has its own end to append at, so a flush overlaps all tables. Gathering several
+		// large flushes for one compaction keeps that from being most of the work of writing.
+		MemTableSize:          16 << 20,
+		L0CompactionThreshold: 6,
 		L0StopWritesThreshold: 24,
 		// Lets writes go on while a large transaction is being flushed.
-		MemTableStopWritesThreshold: 4,
-	}
-	if o.CacheSize <= 0 {
-		o.CacheSize = 64 << 20
+		MemTableStopWritesThreshold: 3,
 	}
 	for i := range o.Levels {
 		o.Levels[i].FilterPolicy = bloom.FilterPolicy(10)

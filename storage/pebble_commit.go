@@ -32,6 +32,7 @@ type commitRecord struct {
 type view struct {
 	snapshot *pebble.Snapshot
 	sequence uint64        // of the tenant's last commit in it
+	stamp    uint64        // for the valueCache
 	later    *commitRecord // the first commit that is not in it
 	refs     atomic.Int32
 }
@@ -78,7 +79,7 @@ func (t *tenantState) unlockGate() { <-t.gate }
 
 // newView needs the gate, or mu with no commit under way.
 func (t *tenantState) newView() *view {
-	v := &view{snapshot: t.store.db.NewSnapshot(), sequence: t.sequence, later: t.tail}
+	v := &view{snapshot: t.store.db.NewSnapshot(), sequence: t.sequence, stamp: t.store.values.clock.Load(), later: t.tail}
 	v.refs.Store(1)
 	return v
 }
@@ -147,6 +148,11 @@ func (t *tenantState) apply(batch *pebble.Batch, keys []string, dropped bool) er
 	defer close(synced)
 	*record = commitRecord{keys: keys, dropped: dropped, next: t.tail}
 	t.lastSynced = synced
+	if dropped {
+		t.store.values.invalidateAll()
+	} else {
+		t.store.values.invalidate(t.prefix, keys)
+	}
 	err := t.store.db.ApplyNoSyncWait(batch, pebble.Sync)
 	after := t.newView()
 	t.unlockGate()

@@ -20,6 +20,10 @@ const (
 // getMany steps an iterator through keys that lie close together, as the records of objects made
 // one after another do. It looks scattered keys up singly, which lets filters skip most tables.
 func (p *pebbleTx) getMany(keys, values [][]byte, missing []int) (err error) {
+	missing = slices.DeleteFunc(missing, func(i int) (found bool) {
+		values[i], found = p.cached(keys[i], true)
+		return found
+	})
 	if len(missing) >= minKeysForIterator {
 		slices.SortFunc(missing, func(i, j int) int { return bytes.Compare(keys[i], keys[j]) })
 		if missing, err = p.getNeighbours(keys, values, missing); err != nil {
@@ -27,7 +31,7 @@ func (p *pebbleTx) getMany(keys, values [][]byte, missing []int) (err error) {
 		}
 	}
 	for _, i := range missing {
-		if values[i], err = p.get(keys[i], true); err != nil {
+		if values[i], err = p.fetch(keys[i]); err != nil {
 			return err
 		}
 	}
@@ -68,9 +72,7 @@ func (p *pebbleTx) getNeighbours(keys, values [][]byte, sorted []int) (rest []in
 		} else if err := it.Error(); err != nil {
 			return nil, err
 		}
-		if p.tracksReads() {
-			p.reads.addKey(keys[i])
-		}
+		p.tenant.store.values.add(wanted, values[i], p.view.stamp)
 	}
 	return sorted, nil
 }

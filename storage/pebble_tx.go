@@ -49,17 +49,32 @@ func (p *pebbleTx) stored(key []byte) []byte {
 }
 
 func (p *pebbleTx) get(key []byte, track bool) ([]byte, error) {
+	if value, found := p.cached(key, track); found {
+		return value, nil
+	}
+	return p.fetch(key)
+}
+
+// cached is the start of each read: it notes the key, and asks the cache.
+func (p *pebbleTx) cached(key []byte, track bool) (value []byte, found bool) {
 	if track && p.tracksReads() {
 		p.reads.addKey(key)
 	}
-	value, closer, err := p.view.snapshot.Get(p.stored(key))
-	if err != nil {
-		if errors.Is(err, pebble.ErrNotFound) {
-			return nil, nil
-		}
+	return p.tenant.store.values.get(p.stored(key), p.view.stamp)
+}
+
+func (p *pebbleTx) fetch(key []byte) ([]byte, error) {
+	stored := p.stored(key)
+	value, closer, err := p.view.snapshot.Get(stored)
+	if err == nil {
+		value = append([]byte{}, value...)
+		err = closer.Close()
+	}
+	if err != nil && !errors.Is(err, pebble.ErrNotFound) {
 		return nil, err
 	}
-	return append([]byte{}, value...), closer.Close()
+	p.tenant.store.values.add(stored, value, p.view.stamp)
+	return value, nil
 }
 
 func (p *pebbleTx) commit(writes *writeSet) error {
