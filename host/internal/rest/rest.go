@@ -53,9 +53,12 @@ func serve(c *kernel.Call) error {
 
 // ParsePath splits a path below the prefix, decodes each segment, and takes off the view.
 func ParsePath(tx *objects.Tx, raw string) (kernel.Path, error) {
-	path := kernel.Path{Segments: strings.SplitN(raw, "/", maxSegments+1), View: "public"}
+	if strings.Count(raw, "/") >= maxSegments {
+		return kernel.Path{}, unknownPath()
+	}
+	path := kernel.Path{Segments: strings.Split(raw, "/"), View: "public"}
 	for i, segment := range path.Segments {
-		if segment == "" || i == maxSegments {
+		if segment == "" {
 			return path, unknownPath()
 		}
 		var err error
