@@ -26,7 +26,9 @@ func refusal(o *objects.Object, property, token, detail string) error {
 }
 
 func checkName(o *objects.Object, v any) (any, error) {
-	switch name, _ := v.(string); {
+	switch name, isText := v.(string); {
+	case isText && name == "":
+		return nil, refusal(o, "name", "must_not_be_empty", "a file or folder needs a name")
 	case len(name) > maxName:
 		return nil, refusal(o, "name", "too_long", fmt.Sprintf("a name has at most %d bytes", maxName))
 	case name == "." || name == ".." || strings.Contains(name, "/") || strings.ContainsFunc(name, unicode.IsControl):

@@ -14,7 +14,7 @@ const (
 	InText     Context = iota // HTML text and attributes
 	InXML                     // anywhere in an XML response
 	InQuery                   // a URL after its ? or #
-	InScript                  // a script element, an event handler or a javascript: URL
+	InScript                  // a script element or an event handler
 	InStyle                   // a style element
 	InDocument                // an attribute that holds a document: srcdoc
 	InTag                     // in a Template's tag, but not in an attribute's value

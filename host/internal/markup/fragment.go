@@ -91,10 +91,6 @@ func (f *Fragment) addAttribute(name, open, end string, value []span, escapeLite
 		context = InScript
 	case name == "srcdoc":
 		context = InDocument
-	case a.checksURL && len(value) > 0 && !value[0].isBlock && RunsCode([]byte(value[0].text)) &&
-		!hasPrefixFold(strings.TrimSpace(value[0].text), "data:"):
-		// The author wrote a script URL; what is computed is a value in that script.
-		context, a.checksURL = InScript, false
 	}
 	hasBlock := false
 	for _, s := range value {

@@ -100,7 +100,7 @@ func TestOutputIsEscapedForItsPlace(t *testing.T) {
 		{`<a href="data:${v}">`, "text/html,x", `<a href="about:invalid">`},
 		{`<img SRC="${v}">`, "data:image/png;base64,AA", `<img SRC="data:image/png;base64,AA">`},
 		{`<a href="/${v}?q=${v}">`, "a&b é", `<a href="/a&amp;b é?q=a%26b%20%C3%A9">`},
-		{`<a href="javascript:go('${v}')">`, "'%27", `<a href="javascript:go('\u0027\u002527')">`},
+		{`<a href="javascript:go('${v}')">`, "'%27", `<a href="about:invalid">`},
 		{`<b onclick="go('${v}')">`, `'"`, `<b onclick="go('\u0027\u0022')">`},
 		{`<script>"<b>${v}"</SCRIPT>${v}`, "</\u2028é", "<script>\"<b>\\u003c\\u002f\\u2028é\"</SCRIPT>&lt;/\u2028é"},
 		{`<style>a{b:${v}}</style>`, ";}<", `<style>a{b:\3b \7d \3c }</style>`},

@@ -1,6 +1,7 @@
 package pages
 
 import (
+	"bytes"
 	"cmp"
 	"math"
 	"slices"
@@ -217,7 +218,8 @@ func (r *renderer) element(n *node, context markup.Context, item any) error {
 		return nil
 	case n.tag == "":
 		return r.nodes(n.children, context)
-	case n.isDocument && !r.hasDoctype && r.nesting == 0:
+	case n.isDocument && !r.hasDoctype && (r.nesting == 0 || len(bytes.TrimSpace(r.out)) == 0):
+		// In a layout or include, the element is the root only if nothing stands before it.
 		r.out, r.hasDoctype = append(r.out, markup.Doctype...), true
 	}
 	r.out = append(append(r.out, '<'), n.tag...)

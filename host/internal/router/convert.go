@@ -48,6 +48,9 @@ func toDecimal(text string, bits int) (float64, error) {
 	if err != nil {
 		return 0, fmt.Errorf("%.40q is out of range", text)
 	}
+	if f == math.Trunc(f) && math.Abs(f) < math.MaxInt64 {
+		return f, nil
+	}
 	// Going through the shortest text keeps a Float of 0.1 from printing as 0.10000000149011612.
 	return strconv.ParseFloat(strconv.FormatFloat(f, 'g', -1, bits), 64)
 }
