@@ -24,18 +24,26 @@ func init() {
 	)
 }
 
+// shortISOLayouts are the forms of ISO 8601 that lack the zone, the seconds or the time.
+var shortISOLayouts = []string{time.DateOnly, "2006-01-02T15:04:05", "2006-01-02T15:04", "2006-01-02T15:04Z07:00", "2006-01-02T15:04Z0700"}
+
+// ISODate reads ISO 8601 text. Without a zone it is UTC, and a day alone means its start.
+func ISODate(text string) (time.Time, bool) {
+	text, _, _ = strings.Cut(strings.TrimSpace(text), "[") // a ZonedDateTime ends in its zone's name
+	t, err := javafmt.ParseISO(text)
+	for i := 0; err != nil && i < len(shortISOLayouts); i++ {
+		t, err = time.Parse(shortISOLayouts[i], text)
+	}
+	return t.UTC(), err == nil
+}
+
 // dateArg converts a date, epoch milliseconds or ISO 8601 text.
 func dateArg(v any) (time.Time, error) {
 	switch v := v.(type) {
 	case time.Time:
 		return v.UTC(), nil
 	case string:
-		// A ZonedDateTime ends in its zone's name, and a day alone means its start.
-		iso, _, _ := strings.Cut(strings.TrimSpace(v), "[")
-		if len(iso) == len(time.DateOnly) {
-			iso += "T00:00:00Z"
-		}
-		if t, err := javafmt.ParseISO(iso); err == nil {
+		if t, ok := ISODate(v); ok {
 			return t, nil
 		}
 	}

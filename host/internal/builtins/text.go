@@ -20,7 +20,7 @@ func init() {
 		Func{Signature: "concat(values...)", Doc: "The values as one text. Skips nulls and spreads lists.",
 			Run: func(ctx Context, args []any) (any, error) { return joinTexts(ctx, merge(args), "") }},
 		Func{Signature: "join(list, separator)", Doc: "The elements as text, with the separator between them.",
-			Run: strict(1, func(ctx Context, args []any) (any, error) { return joinTexts(ctx, List(args[0]), Text(args[1])) })},
+			Run: strict(2, func(ctx Context, args []any) (any, error) { return joinTexts(ctx, List(args[0]), Text(args[1])) })},
 		Func{Signature: "split(s[, separator])", Run: strict(1, split),
 			Doc: "The parts between a literal separator, without empty ones at the end. By default it splits at runs of `,`, `;` and white space."},
 		Func{Signature: "splitRegex(s, regex)", Doc: "The parts between the matches of a Java regular expression.", Run: strict(2, splitRegex)},

@@ -86,7 +86,7 @@ func TestInputFunctionsFailWithTheirLine(t *testing.T) {
 	if message := answer.Text("message"); !strings.Contains(message, "line 3, column 1 (Tiefe)") || !strings.Contains(message, "loud") {
 		t.Error(answer)
 	}
-	admin.Do(http.MethodPost, "/structr/csv/Harbour", "Tiefe\n?").Want(409).Expect("message", "ask").Expect("errors.0.csvLine", "2")
+	admin.Do(http.MethodPost, "/structr/csv/Harbour", "Tiefe\n?").Want(409).Expect("message", "ask").Expect("errors", "[]")
 	admin.Must(http.MethodPost, "/structr/csv/Harbour", "Tiefe;\n1.234,5")
 	admin.Get("~/Harbour").Expect("result.*.Tiefe", "[1234.5]")
 }

@@ -179,6 +179,10 @@ func (r *importRun) locate(err error, line, cell int) error {
 	if !ok || refusal.Code >= http.StatusInternalServerError || refusal.Code == http.StatusTooManyRequests {
 		return err
 	}
+	// An assertion's answer is its author's.
+	if scripts.IsAssertion(err) {
+		return err
+	}
 	located := *refusal
 	located.Entries = slices.Clone(refusal.Entries[:min(len(refusal.Entries), maxLocated)])
 	if located.Entries == nil {
@@ -191,8 +195,7 @@ func (r *importRun) locate(err error, line, cell int) error {
 			where = at
 		}
 	}
-	// An assertion's status and message are its author's.
-	if scripts.IsAssertion(err) || where == "" {
+	if where == "" {
 		return &located
 	}
 	if located.Code == http.StatusNotFound {

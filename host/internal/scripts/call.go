@@ -8,7 +8,6 @@ import (
 	"github.com/graft-dev/graft/abi"
 	"github.com/graft-dev/graft/host/internal/builtins"
 	"github.com/graft-dev/graft/host/internal/fault"
-	"github.com/graft-dev/graft/host/internal/javafmt"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/schema"
 	"github.com/graft-dev/graft/host/internal/value"
@@ -131,10 +130,7 @@ func convertArgument(typeName string, v any) (any, string) {
 		if _, ok := v.(time.Time); ok {
 			return v, ""
 		}
-		if date, err := javafmt.ParseISO(Text(v)); err == nil {
-			return date, ""
-		}
-		if date, err := time.Parse(time.DateOnly, Text(v)); err == nil {
+		if date, ok := builtins.ISODate(Text(v)); ok {
 			return date, ""
 		}
 		return nil, "invalid_date_format"

@@ -285,7 +285,7 @@ func textOrNil(v any) any {
 func isRelated(directions ...graph.Direction) implementation {
 	return func(f *frame, args []any) (any, error) {
 		if args[0] == nil || args[1] == nil {
-			return false, nil
+			return nil, nil
 		}
 		a, err := f.nodeArg("a test for a relationship", args[0])
 		if err != nil {
@@ -308,7 +308,7 @@ func isRelated(directions ...graph.Direction) implementation {
 
 func onPermissions(name string, run func(node, principal *objects.Object, p schema.Permission) (any, error)) implementation {
 	return func(f *frame, args []any) (any, error) {
-		if args[0] == nil || args[1] == nil {
+		if args[0] == nil || args[1] == nil || args[2] == nil {
 			return nil, nil
 		}
 		principal, err := f.principalArg(name, args[0])

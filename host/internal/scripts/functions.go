@@ -90,6 +90,9 @@ func init() {
 }
 
 func toJSON(f *frame, args []any) (any, error) {
+	if args[0] == nil {
+		return nil, nil
+	}
 	options := output.Defaults(f.tx, cmp.Or(Text(argument(args, 1)), "public"))
 	if !f.tx.Schema().HasView(options.View) {
 		return nil, fault.Unprocessable("toJson: there is no view %.200q", options.View)
@@ -114,6 +117,9 @@ func toJSON(f *frame, args []any) (any, error) {
 }
 
 func callGlobal(f *frame, args []any) (any, error) {
+	if args[0] == nil {
+		return nil, nil
+	}
 	return f.callWith(nil, nil, Text(args[0]), args[1:])
 }
 
