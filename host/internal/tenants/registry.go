@@ -55,8 +55,25 @@ func readRecords(tx storage.Tx) (map[string]record, error) {
 	return records, scan.Close()
 }
 
-// write replaces a record with what decide returns, or for nil removes it.
+// maxAttempts bounds the tries of one write. On PostgreSQL, even a transaction that runs alone can
+// conflict with the commit just before it.
+const maxAttempts = 8
+
+// write replaces a record with what decide returns, or for nil removes it. It may call decide again.
 func (m *manager) write(ctx context.Context, name string, decide func(all map[string]record) (*record, error)) error {
+	for attempt := 1; ; attempt++ {
+		err := m.tryWrite(ctx, name, decide)
+		if err == nil {
+			return m.refresh(ctx)
+		}
+		if !errors.Is(err, storage.ErrConflict) || attempt == maxAttempts {
+			return err
+		}
+		time.Sleep(time.Duration(attempt) * time.Millisecond)
+	}
+}
+
+func (m *manager) tryWrite(ctx context.Context, name string, decide func(all map[string]record) (*record, error)) error {
 	tx, err := m.kernel.Store.Begin(ctx, registrySpace, storage.TxOptions{Alone: true})
 	if err != nil {
 		return err
@@ -81,10 +98,7 @@ func (m *manager) write(ctx context.Context, name string, decide func(all map[st
 	if err := errors.Join(err, tx.Set(versionKey, []byte(rand.Text()))); err != nil {
 		return err
 	}
-	if err := tx.Commit(); err != nil {
-		return err
-	}
-	return m.refresh(ctx)
+	return tx.Commit()
 }
 
 // refresh reads the registry if it has changed, and applies it to the tenants that are open.
