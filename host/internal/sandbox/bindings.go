@@ -12,7 +12,7 @@ import (
 )
 
 // codeHolders are the types whose objects hold code.
-var codeHolders = []string{"SchemaMethod", "SchemaProperty", "VirtualType", "VirtualProperty", "DOMNode", "ActionMapping", "ParameterMapping", "MailTemplate", "FlowBaseNode"}
+var codeHolders = []string{"SchemaMethod", "SchemaProperty", "VirtualType", "VirtualProperty", "DOMNode", "ActionMapping", "ParameterMapping", "MailTemplate", "FlowNode"}
 
 // reference matches a binding that is a whole piece of code, or stands in ${...}.
 var reference = regexp.MustCompile(`(?:^|\$\{)\s*wasm:([A-Za-z0-9_.-]+)/([^\s}]+)\s*(?:$|\})`)
