@@ -79,11 +79,17 @@ func ConfiguredLimits(c *config.Config) Limits {
 	return limits
 }
 
-// lowerBy applies the texts of checked limits. Other names are ignored.
-func (limits Limits) lowerBy(texts map[string]string) Limits {
+// TenantCeiling returns the most that an operator can give a tenant. Only memory has a bound:
+// all tenants share instances, whose address space is reserved at the server's limit.
+func TenantCeiling(c *config.Config) Limits {
+	return Limits{Limits: plugins.Limits{Memory: memoryKey.Get(c)}}
+}
+
+// with applies the texts of checked limits, as far as they are within the ceiling. Other names are ignored.
+func (limits Limits) with(texts map[string]string, ceiling Limits) Limits {
 	for name, text := range texts {
 		if l, ok := limitsByName[name]; ok {
-			if n, err := l.parse(text); err == nil && n > 0 && (*l.in(&limits) == 0 || n < *l.in(&limits)) {
+			if n, err := l.parse(text); err == nil && n > 0 && (*l.in(&ceiling) == 0 || n <= *l.in(&ceiling)) {
 				*l.in(&limits) = n
 			}
 		}

@@ -71,7 +71,7 @@ func decodePlugin(name string, stored []byte) (*Plugin, error) {
 		return nil, fmt.Errorf("the plugin %s lacks its active version", name)
 	}
 	p.Config, p.givenLimits = mapOf(p.ConfigJSON), mapOf(p.LimitsJSON)
-	p.limits = Limits{}.lowerBy(LimitTexts(p.givenLimits)).Limits
+	p.limits = Limits{}.with(LimitTexts(p.givenLimits), Limits{}).Limits
 	return p, nil
 }
 

@@ -206,7 +206,7 @@ func (sb *Sandbox) rulesOf(t *tenant) *rules {
 	if known := t.rules.Load(); known != nil && known.settings == settings {
 		return known
 	}
-	fresh := &rules{settings: settings, limits: sb.limits.lowerBy(settings.Limits)}
+	fresh := &rules{settings: settings, limits: sb.limits.with(settings.Limits, TenantCeiling(t.app.Config))}
 	if t.app.IsDefault() {
 		fresh.outbound = outbound.FromConfig(t.app.Config)
 	} else if policy, err := outbound.NewPolicy(settings.Outbound); err == nil {
@@ -216,7 +216,7 @@ func (sb *Sandbox) rulesOf(t *tenant) *rules {
 	return fresh
 }
 
-// Limits returns the server's limits, lowered by a tenant's.
+// Limits returns a tenant's limits, which are the server's where it has none.
 func (sb *Sandbox) Limits(app *objects.App) Limits { return sb.rulesOf(sb.tenant(app)).limits }
 
 // Outbound returns the URLs that a tenant's scripts may call or, if plugin is not nil, that plugin.

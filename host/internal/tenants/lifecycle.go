@@ -69,7 +69,7 @@ func (d *directory) records() map[string]record {
 
 // settle applies settings to a record, and checks them against the other tenants.
 func (m *manager) settle(name string, r *record, given *value.Map, all map[string]record) error {
-	if err := r.apply(given, sandbox.ConfiguredLimits(m.kernel.Config)); err != nil {
+	if err := r.apply(given, sandbox.TenantCeiling(m.kernel.Config)); err != nil {
 		return err
 	}
 	for other, theirs := range all {
