@@ -40,6 +40,9 @@ func serve(r *kernel.RESTCall) (kernel.Result, error) {
 	if observe := r.App.Model().OnSearch; observe != nil && err == nil {
 		observe(r.App, parsed.shape, time.Since(started))
 	}
+	if rest.PagingOf(r).Size > 0 {
+		return kernel.Result{Rows: kernel.RowsOf(rows)}, err
+	}
 	return kernel.Result{Value: rows}, err
 }
 

@@ -32,10 +32,13 @@ func serveLog(r *kernel.RESTCall) (kernel.Result, error) {
 		return kernel.Result{}, err
 	}
 	q.Type, q.Sort = logEvent, []query.Order{{Key: "timestamp"}}
+	// The permission for the endpoint opens the whole log, whoever wrote an entry.
 	if params, _ := r.Request.Query(); !params.Has("subject") && !params.Has("object") && !params.Has("action") {
+		defer r.Tx.Become(objects.Superuser)()
 		return summarizeLog(r.Tx, q)
 	}
 	return kernel.Result{Rows: func(window kernel.Window, yield func(any) bool) (int, error) {
+		defer r.Tx.Become(objects.Superuser)()
 		q.Offset, q.Limit, q.CountTo = window.Offset, window.Limit, window.CountTo
 		return r.Tx.Search(objects.Scope{}, q, func(o *objects.Object) bool {
 			entry := value.NewMap(len(logFields))

@@ -85,7 +85,7 @@ func render(ctx context.Context, command []string, page []byte) ([]byte, error) 
 		return nil, fmt.Errorf("%w: %s", cmp.Or(ctx.Err(), err), complaints.data)
 	case pdf.overflowed:
 		return nil, fmt.Errorf("it wrote more than %d bytes", maxPDF)
-	case len(pdf.data) == 0:
+	case len(pdf.data) == 0 && len(page) > 0:
 		return nil, fmt.Errorf("it wrote nothing: %s", complaints.data)
 	}
 	return pdf.data, nil
