@@ -19,6 +19,8 @@ type pebbleTx struct {
 	reads   readSet
 	// spare is a finished scan's iterator. Reusing one is much cheaper than making one.
 	spare *pebble.Iterator
+	// sweep is what to compact once this transaction's snapshot no longer keeps the deleted keys.
+	sweep *keyRange
 
 	buffer     []byte
 	firstKey   [96]byte
@@ -105,7 +107,7 @@ func (p *pebbleTx) commit(writes *writeSet) error {
 		t.unlockGate()
 		return err
 	}
-	t.noteDeletes(deletes)
+	p.sweep = t.noteDeletes(deletes)
 	if err := t.apply(batch, keys, false); err != nil {
 		return err
 	}
@@ -155,6 +157,9 @@ func (p *pebbleTx) release() {
 	}
 	p.view.release()
 	p.view, p.spare, p.reads = nil, nil, readSet{}
+	if p.sweep != nil {
+		p.tenant.store.sweep(p.ctx, *p.sweep)
+	}
 	p.tenant.store.leave()
 }
 

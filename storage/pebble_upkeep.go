@@ -11,8 +11,12 @@ import (
 const (
 	maxDeadSteps      = 1000
 	minDeletesToSweep = 20_000
-	// A sweep rewrites the whole range, so it is worth it only with a delete for this many bytes.
-	bytesPerDelete = 1000
+	// A sweep rewrites the whole range, so it is worth it only with a delete for this many bytes:
+	// when about a quarter of the keys are gone.
+	bytesPerDelete = 128
+	// A transaction with this many deletes waits for the sweep that it causes. Bulk deletes could
+	// otherwise outrun the sweeps, and leave the scans after them slow.
+	minDeletesToWait = 10_000
 )
 
 // deleteTally counts deletes, and spans their keys.
@@ -30,16 +34,27 @@ func (d *deleteTally) add(other deleteTally) {
 	}
 }
 
-// noteDeletes needs the gate.
-func (t *tenantState) noteDeletes(deletes deleteTally) {
+// noteDeletes needs the gate. It returns a range if the transaction is to sweep it when it ends.
+func (t *tenantState) noteDeletes(deletes deleteTally) (sweep *keyRange) {
 	before := t.deletes.count
 	if t.deletes.add(deletes); t.deletes.count/minDeletesToSweep == before/minDeletesToSweep {
-		return
+		return nil
 	}
 	from, to := []byte(string(t.prefix)+t.deletes.first), []byte(string(t.prefix)+t.deletes.last+"\x00")
-	if size, err := t.store.db.EstimateDiskUsage(from, to); err == nil && size/bytesPerDelete <= uint64(t.deletes.count) {
+	if size, err := t.store.db.EstimateDiskUsage(from, to); err != nil || size/bytesPerDelete > uint64(t.deletes.count) {
+		return nil
+	}
+	if t.deletes = (deleteTally{}); deletes.count < minDeletesToWait {
 		t.store.compactions.add(from, to)
-		t.deletes = deleteTally{}
+		return nil
+	}
+	return &keyRange{from, to}
+}
+
+// sweep only logs a failure: the data is the same without it.
+func (s *pebbleStore) sweep(ctx context.Context, r keyRange) {
+	if err := s.compact(ctx, r.from, r.to); err != nil && ctx.Err() == nil {
+		s.log.Warn("compacting the store failed", "error", err)
 	}
 }
 
@@ -84,9 +99,7 @@ func (s *pebbleStore) compactQueued(ctx context.Context) {
 		}
 		start := time.Now()
 		for _, r := range s.compactions.take() {
-			if err := s.compact(ctx, r.from, r.to); err != nil && ctx.Err() == nil {
-				s.log.Warn("compacting the store failed", "error", err)
-			}
+			s.sweep(ctx, r)
 		}
 		pause(ctx, max(time.Since(start), 400*time.Millisecond))
 	}
