@@ -7,14 +7,19 @@ import (
 	"testing"
 )
 
-// PeakMemory returns the most resident memory, in MiB, that the process has had. It skips where
-// the system does not tell.
-func PeakMemory(t testing.TB) float64 {
+// PeakMemory returns the most resident memory, in MiB, that the process has had.
+func PeakMemory(t testing.TB) float64 { return memory(t, "VmHWM") }
+
+// ResidentMemory returns the process's resident memory in MiB.
+func ResidentMemory(t testing.TB) float64 { return memory(t, "VmRSS") }
+
+// memory skips where the system does not tell.
+func memory(t testing.TB, field string) float64 {
 	t.Helper()
 	status, _ := os.ReadFile("/proc/self/status")
-	found := regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindSubmatch(status)
+	found := regexp.MustCompile(field + `:\s*(\d+) kB`).FindSubmatch(status)
 	if found == nil {
-		t.Skip("this system does not report peak memory")
+		t.Skip("this system does not report memory")
 	}
 	kib, _ := strconv.ParseFloat(string(found[1]), 64)
 	return kib / 1024

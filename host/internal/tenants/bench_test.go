@@ -4,11 +4,8 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
-	"regexp"
 	"runtime/debug"
 	"slices"
-	"strconv"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -80,28 +77,18 @@ func BenchmarkBesideSpinners(b *testing.B) {
 	}
 }
 
-func residentMiB(b *testing.B) float64 {
-	status, err := os.ReadFile("/proc/self/status")
-	match := regexp.MustCompile(`VmRSS:\s*(\d+)`).FindSubmatch(status)
-	if match == nil {
-		b.Skip("the resident memory cannot be read here:", err)
-	}
-	kib, _ := strconv.ParseFloat(string(match[1]), 64)
-	return kib / 1024
-}
-
 // BenchmarkThousandTenants reports the process's memory when each tenant has a type and has run a script.
 func BenchmarkThousandTenants(b *testing.B) {
 	for b.Loop() {
 		app := apptest.Start(b, "data = "+b.TempDir())
 		debug.FreeOSMemory()
-		b.ReportMetric(residentMiB(b), "empty-MiB")
+		b.ReportMetric(apptest.ResidentMemory(b), "empty-MiB")
 		for n := range 1000 {
 			admin := create(app, fmt.Sprint("tenant", n), "")
 			admin.Create("SchemaNode", fmt.Sprintf(`{"name": "Item%d"}`, n))
 			script(admin, "add", fmt.Sprintf("{ $.create('Item%d', {name: 'first'}); return %d; }", n, n))
 			admin.Must("POST", "~/add", nil).Expect("result", fmt.Sprint(n))
 		}
-		b.ReportMetric(residentMiB(b), "resident-MiB")
+		b.ReportMetric(apptest.ResidentMemory(b), "resident-MiB")
 	}
 }
