@@ -58,6 +58,8 @@ func TestLonePartyGetsEveryProcessor(t *testing.T) {
 			t.Error("abandoned turns did not expire")
 		}
 		time.Sleep(2 * lease)
+		s.mu.Lock()
+		defer s.mu.Unlock()
 		if s.held != 0 || s.circle.Len() != 0 {
 			t.Errorf("%d turns are held, and %d parties wait", s.held, s.circle.Len())
 		}
