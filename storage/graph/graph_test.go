@@ -3,6 +3,7 @@ package graph
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -36,6 +37,15 @@ func TestKeysSortAsTheirValues(t *testing.T) {
 		}
 		return text.String()
 	})
+}
+
+func TestIDsStartWithTheirTime(t *testing.T) {
+	before := time.Now().UnixMilli()
+	node, link := NewID(), NewLinkID()
+	made := int64(binary.BigEndian.Uint64(node[:]) >> 16)
+	if made < before || made > time.Now().UnixMilli() || node[6]>>4 != 7 || link[6]>>4 != 8 || node[0] >= 0x80 || link[0] < 0x80 {
+		t.Errorf("got the node %s and the link %s", node, link)
+	}
 }
 
 func TestRecordsRoundTrip(t *testing.T) {

@@ -12,14 +12,22 @@ import (
 // ID names a node or a link. The zero ID stands for none.
 type ID [16]byte
 
-// NewID makes a version 7 UUID. Its leading time keeps new records next to each other in the
-// store, which spares compactions; its 74 random bits keep it unguessable.
+// NewID makes a version 7 UUID. Its leading time, to a fraction of a microsecond, keeps records that
+// are made together next to each other in the store. Its 62 random bits keep it unguessable.
 func NewID() ID {
 	var id ID
-	binary.BigEndian.PutUint64(id[:], uint64(time.Now().UnixMilli())<<16)
-	rand.Read(id[6:]) //nolint:errcheck // documented never to fail
-	id[6] = id[6]&0x0f | 0x70
+	now := uint64(time.Now().UnixNano())
+	binary.BigEndian.PutUint64(id[:], now/1e6<<16|0x7000|now%1e6<<12/1e6)
+	rand.Read(id[8:]) //nolint:errcheck // documented never to fail
 	id[8] = id[8]&0x3f | 0x80
+	return id
+}
+
+// NewLinkID is NewID with the first bit set, as a version 8 UUID. Links are read far less often than
+// nodes, and this keeps them out of the nodes' blocks.
+func NewLinkID() ID {
+	id := NewID()
+	id[0], id[6] = id[0]|0x80, id[6]&0x0f|0x80
 	return id
 }
 

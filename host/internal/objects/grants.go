@@ -94,7 +94,7 @@ func creatorSummary(creator graph.ID, owns bool) graph.Summary {
 // bypasses the general way of making links.
 func (tx *Tx) endowCreator(node *graph.Record, creator *Object) {
 	add := func(linkType string, props graph.Props) {
-		link := &graph.Record{ID: graph.NewID(), Type: linkType, Seq: graph.NextSeq(), Modified: node.Modified,
+		link := &graph.Record{ID: graph.NewLinkID(), Type: linkType, Seq: graph.NextSeq(), Modified: node.Modified,
 			Source: creator.ID(), Target: node.ID, Props: props}
 		tx.graph.Put(link)
 		tx.graph.Connect(link, creator.class.Name, node.Type)

@@ -56,7 +56,11 @@ func (tx *Tx) newRecord(c *class, data *value.Map) (*graph.Record, error) {
 	}
 	chosen := data.Get("id")
 	if chosen == nil {
-		record.ID = graph.NewID()
+		if c.IsLink() {
+			record.ID = graph.NewLinkID()
+		} else {
+			record.ID = graph.NewID()
+		}
 		return record, nil
 	}
 	var ok bool
