@@ -58,6 +58,17 @@ func AppendKey(dst []byte, v any) []byte {
 	return append(dst, keyNull)
 }
 
+// CutFloat takes a float64 off the end of a key.
+func CutFloat(key []byte) (rest []byte, f float64) {
+	bits := binary.BigEndian.Uint64(key[len(key)-8:])
+	if bits&(1<<63) == 0 {
+		bits = ^bits
+	} else {
+		bits &^= 1 << 63
+	}
+	return key[:len(key)-9], math.Float64frombits(bits)
+}
+
 // AppendTextPrefix appends what the keys of all strings that start with prefix start with.
 func AppendTextPrefix(dst []byte, prefix string) []byte {
 	dst = append(dst, keyText)

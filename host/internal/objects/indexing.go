@@ -79,7 +79,7 @@ func indexKeys(index *schema.Index, record *graph.Record) [][]byte {
 		if !hasLatitude || !hasLongitude || math.Abs(latitude) > 90 {
 			return nil
 		}
-		return [][]byte{positionKey(bandOf(latitude), math.Remainder(longitude, 360))}
+		return [][]byte{graph.AppendKey(positionKey(bandOf(latitude), math.Remainder(longitude, 360)), latitude)}
 	}
 	list, isList := v.([]any)
 	switch {
@@ -101,7 +101,8 @@ func indexKeys(index *schema.Index, record *graph.Record) [][]byte {
 func indexKey(v any) []byte { return graph.AppendKey(make([]byte, 0, 24), v) }
 
 // bandsPerDegree cuts the globe into bands of latitude about 2.2 km high. The index by position is
-// ordered by band, and within a band by longitude.
+// ordered by band, and within a band by longitude. The latitude follows, so that a search loads
+// only the objects inside its circle.
 const bandsPerDegree = 50
 
 func bandOf(latitude float64) int64 { return int64(math.Floor(latitude * bandsPerDegree)) }

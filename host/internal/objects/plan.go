@@ -131,7 +131,15 @@ func (s *search) nearPath(circle query.Circle) (path, bool) {
 			return path{}, false
 		}
 	}
-	return path{candidates: s.scan(indexes, coverCircle(circle), false), rank: rankEqual}, true
+	inBox := s.scan(indexes, coverCircle(circle), false)
+	return path{exact: true, rank: rankEqual, candidates: func(yield func(candidate) bool) {
+		for c := range inBox {
+			rest, latitude := graph.CutFloat(c.key)
+			if _, longitude := graph.CutFloat(rest); circle.Contains(latitude, longitude) && !yield(c) {
+				return
+			}
+		}
+	}}, true
 }
 
 func (s *search) scan(indexes []graph.Index, spans []graph.Span, reverse bool) iter.Seq[candidate] {

@@ -180,7 +180,7 @@ func (d *draft) planIndexes() {
 	}
 	isCoordinate := func(p *Property) bool { return p != nil && p.IsStored() && p.Kind == Double && !p.Many }
 	if latitude, longitude := d.byName["latitude"], d.byName["longitude"]; isCoordinate(latitude) && isCoordinate(longitude) {
-		d.Indexes = append(d.Indexes, &Index{Field: latitude.indexField() + "+" + longitude.indexField(), Property: latitude, Longitude: longitude})
+		d.Indexes = append(d.Indexes, &Index{Field: latitude.indexField() + "," + longitude.indexField(), Property: latitude, Longitude: longitude})
 	}
 }
 
