@@ -83,13 +83,15 @@ func (c *collection) measure(b *testing.B, first int) {
 	}
 }
 
-// BenchmarkScale runs the same reads over HTTP at two sizes, and again just after four fifths of
-// the objects were deleted.
+// BenchmarkScale runs the same reads over HTTP at two sizes: among all objects, which at the larger
+// size do not fit in the caches; among the same number at both sizes; and among all that are left
+// just after four fifths were deleted.
 func BenchmarkScale(b *testing.B) {
 	for _, size := range []int{100_000, 1_000_000} {
 		b.Run(fmt.Sprint(size), func(b *testing.B) {
 			c := fillCollection(b, size)
-			b.Run("full", func(b *testing.B) { c.measure(b, 0) })
+			b.Run("among all", func(b *testing.B) { c.measure(b, 0) })
+			b.Run("among 20000", func(b *testing.B) { c.measure(b, size-20_000) })
 			b.Run("memory", func(b *testing.B) {
 				b.ReportMetric(apptest.PeakMemory(b), "peak-MiB")
 				b.ReportMetric(0, "ns/op")
