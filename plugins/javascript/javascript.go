@@ -12,11 +12,6 @@ var engine []byte
 //go:embed prelude.js
 var prelude []byte
 
-// License is the notice of QuickJS-NG, which the guest contains.
-//
-//go:embed LICENSE.quickjs
-var License string
-
 // Wasm returns the guest's module. The caller must not change it.
 func Wasm() []byte { return engine }
 

@@ -164,9 +164,6 @@ func (tx *Tx) ReadOnly(fn func() error) error {
 	return fn()
 }
 
-// IsReadOnly reports whether writes are refused.
-func (tx *Tx) IsReadOnly() bool { return tx.readOnly }
-
 func (tx *Tx) meter(reads, writes int) {
 	if tx.Meter != nil {
 		tx.Abort(tx.Meter(reads, writes))
