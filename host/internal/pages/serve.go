@@ -136,24 +136,6 @@ func (r *renderer) respond(response *web.Response) error {
 	return nil
 }
 
-// Render gives the answer that the transaction's caller would get for a page's undecoded path, with the
-// query of the transaction's request. A path that names no page or partial is a 404 error.
-func Render(tx *objects.Tx, rawPath string) (*web.Response, error) {
-	path, err := splitPath(rawPath)
-	if err != nil {
-		return nil, err
-	}
-	v, err := newViewer(tx)
-	if err != nil {
-		return nil, err
-	}
-	t, err := v.resolve(path)
-	if err != nil || t.page == nil {
-		return nil, cmp.Or(err, notFound())
-	}
-	return renderAside(newRenderer(v, t, nil))
-}
-
 // renderAside renders into a response of its own, which is then also the one that scripts change.
 func renderAside(r *renderer) (*web.Response, error) {
 	defer func(own *web.Response) { r.tx.Response = own }(r.tx.Response)
