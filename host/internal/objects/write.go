@@ -1,6 +1,7 @@
 package objects
 
 import (
+	"slices"
 	"time"
 
 	"github.com/graft-dev/graft/host/internal/fault"
@@ -234,13 +235,32 @@ func (o *Object) StoreKeys(values ...graph.Prop) error {
 	if err := o.beginUpdate(); err != nil {
 		return err
 	}
-	for _, prop := range values {
-		if !value.Equal(o.record().Props.Get(prop.Name), prop.Value) {
-			o.rewrite(values)
-			break
-		}
+	if o.differsFrom(values) {
+		o.rewrite(values)
 	}
 	return o.tx.Err()
+}
+
+// StoreQuietly is StoreKeys for bookkeeping that a tenant's code must not be able to stop, such as
+// counting wrong passwords. It causes no event, no validation and no new lastModifiedDate. It is not
+// for the visibility flags.
+func (o *Object) StoreQuietly(values ...graph.Prop) error {
+	if err := o.beginUpdate(); err != nil {
+		return err
+	}
+	if o.differsFrom(values) {
+		before := o.record()
+		after := *before
+		after.Props = before.Props.With(values...)
+		o.tx.edit(o).record = &after
+		o.tx.put(before, &after)
+	}
+	return o.tx.Err()
+}
+
+func (o *Object) differsFrom(values []graph.Prop) bool {
+	stored := o.record().Props
+	return slices.ContainsFunc(values, func(prop graph.Prop) bool { return !value.Equal(stored.Get(prop.Name), prop.Value) })
 }
 
 func (o *Object) refuse(problem *fault.Entry) error {
