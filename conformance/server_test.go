@@ -5,15 +5,16 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
 	"github.com/graft-dev/graft/host"
+	"github.com/graft-dev/graft/internal/testkit"
 )
 
-// emptyStore, if set, returns the URL of an empty store for one case, or "" for the embedded store.
+// emptyStore, if set, returns the URL of an empty store for one case. Otherwise cases use the embedded store.
 var emptyStore func(t *testing.T) string
 
 func init() { host.UseWeakPasswordHashes() }
@@ -24,7 +25,7 @@ type server struct {
 	options host.Options
 	running *host.Server
 	client  *http.Transport
-	log     lockedBuffer
+	log     testkit.Output
 }
 
 func startServer(t *testing.T, config []string) *server {
@@ -32,7 +33,7 @@ func startServer(t *testing.T, config []string) *server {
 	s := &server{t: t, client: &http.Transport{DisableCompression: true, ResponseHeaderTimeout: 2 * time.Minute}}
 	s.options = host.Options{
 		ConfigFile:  filepath.Join(folder, "graft.conf"),
-		Environment: os.Environ(),
+		Environment: environment(),
 		Settings:    map[string]string{"data": filepath.Join(folder, "data"), "listen": "127.0.0.1:0"},
 		Log:         &s.log,
 	}
@@ -40,18 +41,21 @@ func startServer(t *testing.T, config []string) *server {
 		t.Fatal(err)
 	}
 	if emptyStore != nil {
-		if url := emptyStore(t); url != "" {
-			s.options.Settings["store"] = url
-		}
+		s.options.Settings["store"] = emptyStore(t)
 	}
 	s.start()
 	t.Cleanup(func() {
 		s.stop()
-		if log := s.log.String(); t.Failed() {
-			t.Logf("the end of the server's log:\n%s", log[max(0, len(log)-1500):])
+		if t.Failed() {
+			t.Logf("the end of the server's log:\n%s", s.log.Tail())
 		}
 	})
 	return s
+}
+
+// environment leaves out a developer's own store, which the cases would write to.
+func environment() []string {
+	return slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "GRAFT_STORE=") })
 }
 
 func (s *server) start() {
@@ -91,21 +95,4 @@ func (s *server) do(request *http.Request, target string) (*http.Response, error
 		request.URL.Opaque = path
 	}
 	return s.client.RoundTrip(request)
-}
-
-type lockedBuffer struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (b *lockedBuffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.Write(p)
-}
-
-func (b *lockedBuffer) String() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.String()
 }

@@ -17,6 +17,8 @@ import (
 	"strings"
 	"testing"
 	"testing/fstest"
+
+	"github.com/graft-dev/graft/internal/testkit"
 )
 
 func need(t *testing.T, tools ...string) {
@@ -24,13 +26,7 @@ func need(t *testing.T, tools ...string) {
 	if testing.Short() || runtime.GOOS == "windows" {
 		t.Skip("builds and runs the whole binary, with Unix tools")
 	}
-	for _, tool := range tools {
-		if _, err := exec.LookPath(tool); err != nil && os.Getenv("CI") == "true" {
-			t.Fatal(err)
-		} else if err != nil {
-			t.Skip(err)
-		}
-	}
+	testkit.Need(t, tools...)
 }
 
 func check(t *testing.T, err error) {

@@ -7,7 +7,6 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -15,6 +14,7 @@ import (
 	"github.com/graft-dev/graft/host/internal/launch"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/password"
+	"github.com/graft-dev/graft/internal/testkit"
 	"github.com/graft-dev/graft/storage"
 )
 
@@ -26,7 +26,7 @@ type App struct {
 
 	t       testing.TB
 	options launch.Options
-	log     lockedBuffer
+	log     testkit.Output
 }
 
 // Start starts a server on a store in memory. settings are config lines: "sandbox.timeout = 1s".
@@ -68,8 +68,8 @@ func StartWith(t testing.TB, options launch.Options, settings ...string) *App {
 	a.start()
 	t.Cleanup(func() {
 		a.stop()
-		if log := a.Log(); t.Failed() {
-			t.Logf("the end of the server's log:\n%s", log[max(0, len(log)-2000):])
+		if t.Failed() {
+			t.Logf("the end of the server's log:\n%s", a.log.Tail())
 		}
 	})
 	return a
@@ -123,21 +123,4 @@ func DefaultApp(t testing.TB, k *kernel.Kernel) *objects.App {
 		t.Fatal(err)
 	}
 	return app
-}
-
-type lockedBuffer struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (b *lockedBuffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.Write(p)
-}
-
-func (b *lockedBuffer) String() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.String()
 }

@@ -4,11 +4,12 @@ package clitest
 import (
 	"context"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/graft-dev/graft/internal/testkit"
 )
 
 // patience is long, as a command may compile with a cold cache on a busy machine.
@@ -21,8 +22,7 @@ type Running struct {
 	done chan struct{}
 	err  error // set before done is closed
 
-	mu     sync.Mutex
-	output strings.Builder
+	output testkit.Output
 	// seen is how much of the output Await has consumed.
 	seen int
 }
@@ -41,8 +41,8 @@ func Start(t testing.TB, commands []*cobra.Command, args ...string) *Running {
 	root := &cobra.Command{Use: "graft", SilenceUsage: true, SilenceErrors: true}
 	root.AddCommand(commands...)
 	root.SetArgs(args)
-	root.SetOut(r)
-	root.SetErr(r)
+	root.SetOut(&r.output)
+	root.SetErr(&r.output)
 	go func() {
 		defer close(r.done)
 		r.err = root.ExecuteContext(ctx)
@@ -51,18 +51,8 @@ func Start(t testing.TB, commands []*cobra.Command, args ...string) *Running {
 	return r
 }
 
-func (r *Running) Write(text []byte) (int, error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.output.Write(text)
-}
-
 // Output returns all that the command has printed.
-func (r *Running) Output() string {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.output.String()
-}
+func (r *Running) Output() string { return r.output.String() }
 
 // Stop interrupts the command and returns its error.
 func (r *Running) Stop() error {

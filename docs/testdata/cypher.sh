@@ -1,0 +1,4 @@
+# shellcheck shell=bash
+graft serve
+run rest/cypher
+expect '[["admin",true]]'

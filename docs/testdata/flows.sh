@@ -1,0 +1,4 @@
+# shellcheck shell=bash
+graft serve
+run flow/twice
+expect '"result":42'

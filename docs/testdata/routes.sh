@@ -1,0 +1,4 @@
+# shellcheck shell=bash
+graft serve
+run hello/Ada
+expect '<h1>Hello, Ada</h1>'

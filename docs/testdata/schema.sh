@@ -1,0 +1,4 @@
+# shellcheck shell=bash
+graft serve
+run SchemaRelationshipNode
+expect '"tasks":[{"name":"Dig"},{"name":"Pour"}]'

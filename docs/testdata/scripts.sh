@@ -1,0 +1,4 @@
+# shellcheck shell=bash
+graft serve
+run rest/greet
+expect '"Hello, Ada"'

@@ -1,0 +1,4 @@
+# shellcheck shell=bash
+graft serve
+run tenants/shop
+expect '"name":"admin"'
