@@ -145,15 +145,15 @@ func (f *Func) Names() []string {
 	var names []string
 	for _, name := range append([]string{f.Name}, f.Aliases...) {
 		names = append(names, name)
-		if snake := SnakeCase(name); snake != name {
+		if snake := snakeCase(name); snake != name {
 			names = append(names, snake)
 		}
 	}
 	return names
 }
 
-// SnakeCase turns dateFormat into date_format. A name in capitals, such as GET, stays.
-func SnakeCase(name string) string {
+// snakeCase turns dateFormat into date_format. A name in capitals, such as GET, stays.
+func snakeCase(name string) string {
 	var b strings.Builder
 	afterLower := false
 	for _, r := range name {

@@ -17,8 +17,8 @@ import (
 	"github.com/graft-dev/graft/plugins/javascript"
 )
 
-// MaxSource is the largest source, in bytes.
-const MaxSource = 1 << 20
+// maxSource is the largest source, in bytes.
+const maxSource = 1 << 20
 
 // Form says how a source is read. In each, { ... } is JavaScript, wasm:plugin/function is a binding,
 // and other text is StructrScript.
@@ -87,7 +87,7 @@ func (c *Code) read() {
 	binding, isBinding := strings.CutPrefix(text, "wasm:")
 	switch {
 	case text == "":
-	case len(c.source) > MaxSource:
+	case len(c.source) > maxSource:
 		c.language = languageJavaScript
 		c.compiled.Store(&compiled{failure: &Failure{Name: c.name, Reason: "the source is larger than 1 MiB"}})
 	case isBinding:

@@ -1,15 +1,12 @@
 package scripts
 
 import (
-	"strings"
-
 	"github.com/graft-dev/graft/host/internal/builtins"
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/query"
 	"github.com/graft-dev/graft/host/internal/schema"
 	"github.com/graft-dev/graft/host/internal/value"
-	"github.com/graft-dev/graft/storage/graph"
 )
 
 func init() {
@@ -25,32 +22,7 @@ func init() {
 		function("get(object, key)", "A value of a node or an object.", get),
 		function("set(node, props...)", "Writes values to a node.", set),
 		function("setPrivileged(node, props...)", "`set` as superuser.", privileged(set)),
-		function("delete(nodes...)", "Deletes nodes, and lists of them.", deleteNodes),
-		function("incoming(node[, relType])", "The relationships that end at the node.", relationships(graph.In)),
-		function("outgoing(node[, relType])", "The relationships that start at the node.", relationships(graph.Out)),
-		function("hasRelationship(a, b[, relType])", "Whether a relationship joins the two, in either direction.", isRelated(graph.Out, graph.In)),
-		function("hasOutgoingRelationship(a, b[, relType])", "Whether a relationship leads from a to b.", isRelated(graph.Out)),
-		function("hasIncomingRelationship(a, b[, relType])", "Whether a relationship leads from b to a.", isRelated(graph.In)),
-		function("grant(principal, node, permissions)", "Gives permissions, such as `'read, write'`. There are also `delete` and `accessControl`.",
-			onPermissions("grant", func(node, principal *objects.Object, p schema.Permission) (any, error) {
-				return nil, node.Grant(principal, p)
-			})),
-		function("revoke(principal, node, permissions)", "Takes granted permissions away.",
-			onPermissions("revoke", func(node, principal *objects.Object, p schema.Permission) (any, error) {
-				return nil, node.Revoke(principal, p)
-			})),
-		function("isAllowed(principal, node, permissions)", "Whether the user or group has all the permissions.",
-			onPermissions("isAllowed", func(node, principal *objects.Object, p schema.Permission) (any, error) {
-				return node.Allows(principal, p), nil
-			})),
-		function("addToGroup(group, principal)", "Makes a user or group a member.",
-			onGroup("addToGroup", func(group, member *objects.Object) (any, error) { return nil, group.AddLink("members", member) })),
-		function("removeFromGroup(group, principal)", "Ends a membership.",
-			onGroup("removeFromGroup", func(group, member *objects.Object) (any, error) { return nil, group.RemoveLink("members", member) })),
-		function("isInGroup(group, principal)", "Whether it is a member, directly or through other groups.",
-			onGroup("isInGroup", func(group, member *objects.Object) (any, error) {
-				return member.ID() != group.ID() && group.Tx().IsMember(member.ID(), group.ID()), nil
-			})))
+		function("delete(nodes...)", "Deletes nodes, and lists of them.", deleteNodes))
 }
 
 // nodeArg reads an argument that is a node, its id, or an object with its id.
@@ -244,112 +216,4 @@ func deleteNodes(f *frame, args []any) (any, error) {
 		}
 	}
 	return nil, nil
-}
-
-// linksOf lists a node's readable relationships of a relType. With nil it lists all but those that
-// record ownership and grants.
-func linksOf(node *objects.Object, direction graph.Direction, relType any) (links []*objects.Object) {
-	for _, t := range node.Tx().Schema().Types() {
-		if !t.IsLink() || t.Abstract || !node.Is(t.Relation.End(direction.Reverse())) {
-			continue
-		}
-		if relType == nil && !t.IsAccessLink() || relType == t.Relation.RelType {
-			for link := range node.Links(direction, t.Name) {
-				links = append(links, link)
-			}
-		}
-	}
-	return links
-}
-
-func relationships(direction graph.Direction) implementation {
-	return func(f *frame, args []any) (any, error) {
-		if args[0] == nil {
-			return nil, nil
-		}
-		node, err := f.nodeArg("a search for relationships", args[0])
-		if err != nil {
-			return nil, err
-		}
-		return value.List(linksOf(node, direction, textOrNil(argument(args, 1)))), nil
-	}
-}
-
-func textOrNil(v any) any {
-	if v == nil {
-		return nil
-	}
-	return Text(v)
-}
-
-func isRelated(directions ...graph.Direction) implementation {
-	return func(f *frame, args []any) (any, error) {
-		if args[0] == nil || args[1] == nil {
-			return nil, nil
-		}
-		a, err := f.nodeArg("a test for a relationship", args[0])
-		if err != nil {
-			return nil, err
-		}
-		b, err := f.nodeArg("a test for a relationship", args[1])
-		if err != nil {
-			return nil, err
-		}
-		for _, direction := range directions {
-			for _, link := range linksOf(a, direction, textOrNil(argument(args, 2))) {
-				if source, target := link.Ends(); direction == graph.Out && target == b.ID() || direction == graph.In && source == b.ID() {
-					return true, nil
-				}
-			}
-		}
-		return false, nil
-	}
-}
-
-func onPermissions(name string, run func(node, principal *objects.Object, p schema.Permission) (any, error)) implementation {
-	return func(f *frame, args []any) (any, error) {
-		if args[0] == nil || args[1] == nil || args[2] == nil {
-			return nil, nil
-		}
-		principal, err := f.principalArg(name, args[0])
-		if err != nil {
-			return nil, err
-		}
-		node, err := f.nodeArg(name, args[1])
-		if err != nil {
-			return nil, err
-		}
-		var permissions schema.Permission
-		for _, word := range strings.FieldsFunc(Text(args[2]), func(r rune) bool { return strings.ContainsRune(",[] ", r) }) {
-			if schema.PermissionNamed(word) == 0 {
-				permissions = 0
-				break
-			}
-			permissions |= schema.PermissionNamed(word)
-		}
-		if permissions == 0 {
-			return nil, fault.Unprocessable("%s: %.60q is not a list of %s", name, Text(args[2]), strings.Join(schema.PermissionNames, ", "))
-		}
-		return run(node, principal, permissions)
-	}
-}
-
-func onGroup(name string, run func(group, member *objects.Object) (any, error)) implementation {
-	return func(f *frame, args []any) (any, error) {
-		if args[0] == nil || args[1] == nil {
-			return nil, nil
-		}
-		group, err := f.nodeArg(name, args[0])
-		if err != nil {
-			return nil, err
-		}
-		if !group.Is("Group") {
-			return nil, fault.Unprocessable("%s needs a group first, not a %s", name, group.Type().Name)
-		}
-		member, err := f.principalArg(name, args[1])
-		if err != nil {
-			return nil, err
-		}
-		return run(group, member)
-	}
 }

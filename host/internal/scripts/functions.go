@@ -134,7 +134,7 @@ func retrieve(f *frame, args []any) (any, error) {
 
 func addProblem(f *frame, args []any) (any, error) {
 	entry := fault.Entry{Type: "GraphObject", Property: clip(Text(args[0])), Token: clip(Text(args[1]))}
-	if entry.Detail = mapNodes(argument(args, 2), reference); sizeOf(entry.Detail) > maxReasonBytes*4 {
+	if entry.Detail = mapNodes(argument(args, 2), reference); value.Size(entry.Detail) > maxReasonBytes*4 {
 		entry.Detail = clip(Text(entry.Detail))
 	}
 	if f.This != nil {
@@ -231,7 +231,7 @@ func (s *session) template(source string) (*Code, error) {
 			s.templates = map[string]*Code{}
 		}
 		s.templateBytes += len(source)
-		if len(s.templates) == maxTemplates || s.templateBytes > 4*MaxSource {
+		if len(s.templates) == maxTemplates || s.templateBytes > 4*maxSource {
 			return nil, s.guests.Fail(abi.TokenMemoryLimit, "the code evaluates too many different templates")
 		}
 		code = Compile("template", source, Block)

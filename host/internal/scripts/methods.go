@@ -152,7 +152,7 @@ func validateMethod(c *objects.Change) error {
 	switch name, owner := o.Name(), o.Text("staticSchemaNodeName"); {
 	case !methodName.MatchString(name) || len(name) > schema.MaxNameLength:
 		return invalidMethod(o, "name", "must_match", strings.Trim(methodName.String(), "^$"))
-	case len(o.Text("source")) > MaxSource:
+	case len(o.Text("source")) > maxSource:
 		return invalidMethod(o, "source", "too_long", "a source may have at most 1 MiB")
 	case owner != "" && o.One("schemaNode") == nil && o.Tx().Schema().Type(owner) == nil:
 		return invalidMethod(o, "staticSchemaNodeName", "unknown_type", "there is no type "+clip(owner))

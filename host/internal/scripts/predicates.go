@@ -18,6 +18,12 @@ type predicate struct {
 	args []any
 }
 
+// Size lets a store count what a predicate holds.
+func (p predicate) Size() int { return value.Size(p.args) }
+
+// String is the predicate as text, which would otherwise show the host's addresses.
+func (p predicate) String() string { return p.name + Text(p.args) }
+
 // predicateTable holds the predicates by each of their names.
 var predicateTable = map[string]*builtins.Func{}
 

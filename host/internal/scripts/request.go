@@ -142,7 +142,7 @@ func (r *requestParameters) snapshot() (*value.Map, int) {
 			fields.Set(param.Name, param.Value)
 		}
 	}
-	return fields, sizeOf(fields)
+	return fields, value.Size(fields)
 }
 
 // requestFact gives the keyword host, port, baseurl, pathinfo or querystring.

@@ -88,6 +88,9 @@ func TxOf(ctx builtins.Context) *objects.Tx { return ctx.(*frame).Tx() }
 // Tx gives the transaction to built-in functions whose package does not import this one.
 func (f *frame) Tx() *objects.Tx { return f.tx }
 
+// OnLog also hands each line that the transaction's code logs to watch.
+func OnLog(tx *objects.Tx, watch func(line string)) { sessionOf(tx).onLog = watch }
+
 // session is what the runs of one transaction share.
 type session struct {
 	tx       *objects.Tx

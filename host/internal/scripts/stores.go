@@ -33,26 +33,7 @@ type sizedValue struct {
 	size int
 }
 
-func sized(key string, v any) sizedValue { return sizedValue{v, sizeOf(key) + sizeOf(v)} }
-
-func sizeOf(v any) int {
-	size := 32
-	switch v := v.(type) {
-	case string:
-		size += len(v)
-	case []any:
-		for _, item := range v {
-			size += sizeOf(item)
-		}
-	case *value.Map:
-		for key, item := range v.All() {
-			size += sizeOf(key) + sizeOf(item)
-		}
-	case predicate:
-		size += sizeOf(v.args)
-	}
-	return size
-}
+func sized(key string, v any) sizedValue { return sizedValue{v, value.Size(key) + value.Size(v)} }
 
 func (m *sizedMap) put(key string, entry sizedValue) {
 	if m.entries == nil {

@@ -60,7 +60,7 @@ func (r *reader) run(p *Property, code *scripts.Code, kind abi.Kind, sources []*
 	scripts.RunEach(r.tx, code, scripts.Env{Kind: kind, ReadOnly: true}, sources, func(i int, result any, err error) {
 		switch {
 		case err == nil:
-			if r.computed += sizeOf(result); r.computed > maxComputed {
+			if r.computed += value.Size(result); r.computed > maxComputed {
 				r.tx.Abort(fault.Unprocessable("The functions of %s give more than %d MiB; ask for fewer rows", r.Name, maxComputed>>20))
 			} else {
 				each(i, result)
@@ -71,23 +71,6 @@ func (r *reader) run(p *Property, code *scripts.Code, kind abi.Kind, sources []*
 			r.onFailure(p, err)
 		}
 	})
-}
-
-func sizeOf(v any) int {
-	size := 16
-	switch v := v.(type) {
-	case string:
-		size += len(v)
-	case []any:
-		for _, item := range v {
-			size += sizeOf(item)
-		}
-	case *value.Map:
-		for key, item := range v.All() {
-			size += sizeOf(key) + sizeOf(item)
-		}
-	}
-	return size
 }
 
 // fill gives the rows their values of one property, unless they have them.
