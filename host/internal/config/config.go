@@ -2,6 +2,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -14,6 +15,7 @@ type Config struct {
 	// texts holds what the operator set, by environment name: that is the one spelling which
 	// the file, the environment and the flags all map to.
 	texts map[string]string
+	// names holds how each of those keys is written, for showing it.
 	names map[string]string
 }
 
@@ -38,27 +40,26 @@ var toUnderscores = strings.NewReplacer(".", "_", "-", "_")
 func Load(sources Sources) (c *Config, warnings []string, err error) {
 	c = &Config{values: make([]any, len(definitions)), texts: map[string]string{}, names: map[string]string{}}
 	set := func(key, text string) {
-		if !isKnown(key) {
+		if definitionOf(key) == nil {
 			warnings = append(warnings, fmt.Sprintf("unknown config key %q; did you mean %q?", key, nearest(key)))
 			return
 		}
 		c.texts[EnvName(key)], c.names[EnvName(key)] = text, key
 	}
-	lines := strings.NewReplacer("\uFEFF", "", "\r\n", "\n", "\r", "\n").Replace(string(sources.File))
-	for i, line := range strings.Split(lines, "\n") {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' || line[0] == '!' {
-			continue
-		}
-		key, text, ok := strings.Cut(line, "=")
-		if !ok {
-			return nil, nil, fmt.Errorf("line %d of the config file is not of the form key = value", i+1)
-		}
-		set(strings.TrimSpace(key), strings.TrimSpace(text))
+	lines, warnings, err := parseFile(sources.File)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, line := range lines {
+		set(line.key, line.text)
 	}
 	for _, variable := range sources.Environ {
 		if name, text, _ := strings.Cut(variable, "="); strings.HasPrefix(name, "GRAFT_") {
-			c.texts[name] = text
-			if key := strings.TrimPrefix(name, "GRAFT_"); !isKnown(key) && !slices.Contains(commandVariables, name) {
+			key := strings.TrimPrefix(name, "GRAFT_")
+			if definition := definitionOf(key); definition != nil {
+				name = EnvName(key)
+				c.texts[name], c.names[name] = text, cmp.Or(c.names[name], definition.keyOf(name))
+			} else if !slices.Contains(commandVariables, name) {
 				warnings = append(warnings, fmt.Sprintf("unknown variable %s; did you mean %s?", name, EnvName(nearest(key))))
 			}
 		}
@@ -122,8 +123,6 @@ func masked(key, text string) string {
 // commandVariables are read by graft's commands, and are no config keys.
 var commandVariables = []string{"GRAFT_URL", "GRAFT_USER", "GRAFT_PASSWORD", "GRAFT_TENANT", "GRAFT_CONFIG"}
 
-func isKnown(key string) bool { return definitionOf(key) != nil }
-
 func definitionOf(key string) *Definition {
 	key = EnvName(key)
 	for _, definition := range definitions {
@@ -136,31 +135,11 @@ func definitionOf(key string) *Definition {
 	return nil
 }
 
-func nearest(key string) string {
-	best, least := "", -1
-	for _, definition := range definitions {
-		if d := editDistance(EnvName(key), EnvName(definition.Name)); least < 0 || d < least {
-			best, least = definition.Name, d
-		}
+// keyOf is the key that a variable of this definition stands for.
+func (d *Definition) keyOf(variable string) string {
+	prefix, suffix, isFamily := strings.Cut(d.Name, "*")
+	if !isFamily {
+		return d.Name
 	}
-	return best
-}
-
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range len(b) {
-			replace := diagonal
-			if a[i] != b[j] {
-				replace++
-			}
-			diagonal, row[j+1] = row[j+1], min(replace, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
+	return prefix + strings.ToLower(variable[len(EnvName(prefix)):len(variable)-len(suffix)]) + suffix
 }

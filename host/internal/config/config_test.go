@@ -46,6 +46,28 @@ func TestBadSettingsAreNamed(t *testing.T) {
 	}
 }
 
+func TestHabitsOfOtherFormatsAreNamed(t *testing.T) {
+	for file, want := range map[string]string{
+		`test.store = "./data"`:            "line 1 of the config file, test.store: the quotes count",
+		"test.store = ./data # the folder": "a comment needs a line of its own",
+		"test.store = a\n\nTest.Store = b": "line 3 of the config file, Test.Store: this overrides line 1",
+		`test.store = "a b" "c"`:           "",
+		"test.store = pass#word":           "",
+	} {
+		_, warnings, err := Load(Sources{File: []byte(file)})
+		if got := strings.Join(warnings, "\n"); err != nil || !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%q gave %q, %v", file, got, err)
+		}
+	}
+}
+
+func TestAFamilysKeyFromTheEnvironmentIsShown(t *testing.T) {
+	c, _, err := Load(Sources{Environ: []string{"GRAFT_TEST_MY_IDP_CLIENT_SECRET=x"}})
+	if err != nil || c.Effective()["test.my_idp.client_secret"] != "******" {
+		t.Errorf("got %v, %v", c.Effective(), err)
+	}
+}
+
 func FuzzLoad(f *testing.F) {
 	f.Add([]byte("test.memory = 1.5GiB\ntest.x.client_secret=1\n!c\nother=2"))
 	f.Fuzz(func(t *testing.T, file []byte) {

@@ -109,9 +109,9 @@ func (in *Instance) start(ctx context.Context, base kernel.Options, options Opti
 
 func (in *Instance) assemble(ctx context.Context, base kernel.Options, mustExist bool) (err error) {
 	if base.Store == nil {
-		base.Store, err = storage.Open(ctx, storage.Options{Dir: base.DataDir, URL: storeKey.Get(base.Config),
-			CacheBytes: cacheKey.Get(base.Config), MustExist: mustExist, Log: base.Log})
-		if err != nil {
+		options := storeOptions(base)
+		options.MustExist = mustExist
+		if base.Store, err = storage.Open(ctx, options); err != nil {
 			return err
 		}
 		in.ownedStore = base.Store

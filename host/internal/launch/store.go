@@ -1,6 +1,9 @@
 package launch
 
-import "github.com/graft-dev/graft/storage"
+import (
+	"github.com/graft-dev/graft/host/internal/kernel"
+	"github.com/graft-dev/graft/storage"
+)
 
 // StoreOptions says which store the settings name, for a command that opens it by itself.
 func StoreOptions(options Options) (storage.Options, error) {
@@ -8,5 +11,9 @@ func StoreOptions(options Options) (storage.Options, error) {
 	if err != nil {
 		return storage.Options{}, err
 	}
-	return storage.Options{Dir: base.DataDir, URL: storeKey.Get(base.Config), CacheBytes: cacheKey.Get(base.Config), Log: base.Log}, nil
+	return storeOptions(base), nil
+}
+
+func storeOptions(base kernel.Options) storage.Options {
+	return storage.Options{Dir: base.DataDir, URL: storeKey.Get(base.Config), CacheBytes: cacheKey.Get(base.Config), Log: base.Log}
 }
