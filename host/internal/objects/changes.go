@@ -28,6 +28,9 @@ type Change struct {
 	announced bool
 	// pending is true while the change waits in the queue for validation.
 	pending bool
+	// unlisted is true while all that was done to the object has been taken back. The change stays
+	// for the sake of handles that were made meanwhile.
+	unlisted bool
 }
 
 type linkChange struct {
@@ -49,11 +52,6 @@ type changeSet struct {
 	finishing  bool
 }
 
-type savedChange struct {
-	change *Change
-	state  Change
-}
-
 // edit returns the object's change, ready to be modified.
 func (tx *Tx) edit(o *Object) *Change {
 	c := tx.changes[o.ID()]
@@ -61,36 +59,23 @@ func (tx *Tx) edit(o *Object) *Change {
 		if tx.changes == nil {
 			tx.changes = map[graph.ID]*Change{}
 		}
-		c = &Change{Object: o, before: o.loaded, record: o.loaded}
-		tx.changes[o.ID()], tx.order = c, append(tx.order, c)
+		c = &Change{before: o.loaded, record: o.loaded, unlisted: true}
+		tx.changes[o.ID()] = c
+	}
+	if c.unlisted {
+		c.Object, c.unlisted, tx.order = o, false, append(tx.order, c)
 		tx.touch(o.class)
 		tx.meter(0, 1)
 	} else if tx.savepoints > 0 {
 		tx.undo = append(tx.undo, savedChange{c, *c})
 	}
-	if !c.pending {
-		c.pending, tx.queue = true, append(tx.queue, c)
-	}
+	tx.enqueue(c)
 	return c
 }
 
-// mark opens a savepoint in the change set.
-func (s *changeSet) mark() (end func(undo bool)) {
-	order, queue, completed, undone := len(s.order), len(s.queue), len(s.completed), len(s.undo)
-	s.savepoints++
-	return func(undo bool) {
-		if undo {
-			for _, saved := range slices.Backward(s.undo[undone:]) {
-				*saved.change = saved.state
-			}
-			for _, c := range s.order[order:] {
-				delete(s.changes, c.record.ID)
-			}
-			s.order, s.queue, s.completed, s.undo = s.order[:order], s.queue[:min(queue, len(s.queue))], s.completed[:completed], s.undo[:undone]
-		}
-		if s.savepoints--; s.savepoints == 0 {
-			s.undo = s.undo[:0]
-		}
+func (s *changeSet) enqueue(c *Change) {
+	if !c.pending {
+		c.pending, s.queue = true, append(s.queue, c)
 	}
 }
 

@@ -61,6 +61,9 @@ func (tx *Tx) deleteWithCascades(first *Object) (suspects []*Object, err error) 
 	tx.edit(first).deleting = true
 	for i := 0; i < len(doomed); i++ {
 		o := doomed[i]
+		if err := o.requireUnguarded(); err != nil {
+			return nil, err
+		}
 		if err := o.announceDeletion(); err != nil {
 			return nil, err
 		}
@@ -96,9 +99,6 @@ func (tx *Tx) deleteWithCascades(first *Object) (suspects []*Object, err error) 
 }
 
 func (o *Object) announceDeletion() error {
-	if err := o.requireUnguarded(); err != nil {
-		return err
-	}
 	if err := o.tx.announce(Delete, o.tx.changes[o.ID()]); err != nil {
 		return err
 	}

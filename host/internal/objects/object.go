@@ -273,6 +273,14 @@ func (o *Object) Links(direction graph.Direction, linkType string) iter.Seq[*Obj
 	}
 }
 
+// LinkTo returns the readable link of a type from the object to target, or nil.
+func (o *Object) LinkTo(linkType string, target *Object) *Object {
+	if id, found := o.tx.graph.Between(o.ID(), linkType, target.ID()); found {
+		return o.tx.Get(id)
+	}
+	return nil
+}
+
 // Stored gives what is stored for a property or under an undeclared key, for the server's own code:
 // nil if it was never set, with no default and no behaviour applied, and secrets too. A password is
 // its hash, as a graph.Sealed.

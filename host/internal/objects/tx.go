@@ -177,17 +177,3 @@ func (tx *Tx) beginWrite() error {
 	}
 	return tx.Err()
 }
-
-// Atomically runs fn, and takes back its writes if it fails. It is for callers that go on after an error.
-func (tx *Tx) Atomically(fn func() error) error {
-	end := tx.store.Savepoint()
-	undoChanges, hooks := tx.mark(), len(tx.afterCommit)
-	err := fn()
-	end(err != nil)
-	undoChanges(err != nil)
-	if err != nil {
-		tx.afterCommit = tx.afterCommit[:hooks]
-		tx.rights.forget()
-	}
-	return err
-}

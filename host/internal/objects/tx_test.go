@@ -2,6 +2,7 @@ package objects_test
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -10,6 +11,7 @@ import (
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/query"
+	"github.com/graft-dev/graft/host/internal/schema"
 	"github.com/graft-dev/graft/storage"
 	"github.com/graft-dev/graft/storage/graph"
 )
@@ -133,6 +135,58 @@ func TestAtomicallyTakesBackAFailedOperation(t *testing.T) {
 		if err == nil || o.Int("n") != 1 || len(o.Many("parts")) != 0 || len(tx.All("Counter")) != 1 || len(tx.Created()) != 0 {
 			t.Errorf("after %v: n is %d, with %d objects", err, o.Int("n"), len(tx.All("Counter")))
 		}
+	})
+	checkConsistent(t, app)
+}
+
+func TestHandlesFromAFailedOperationShowWhatIsStored(t *testing.T) {
+	app, counter := counterApp(t)
+	run(t, app, func(tx *objects.Tx) {
+		var made, changed *objects.Object
+		_ = tx.Atomically(func() error {
+			must(t, tx.Get(counter).Set("n", 5))
+			made, changed = create(t, tx, "Counter", `{n: 1}`), tx.Get(counter)
+			return errors.New("taken back")
+		})
+		if !made.IsDeleted() || made.Set("n", 2) == nil || changed.AddLink("parts", made) == nil || changed.Int("n") != 0 {
+			t.Errorf("the new object is still there, or the counter is %d", changed.Int("n"))
+		}
+		if changes := slices.Collect(tx.Changes()); len(changes) != 0 {
+			t.Errorf("%d changes are left", len(changes))
+		}
+		must(t, changed.Set("code", "a"))
+		create(t, tx, "Counter", `{id: `+made.NodeID()+`, n: 3}`)
+		if changes := slices.Collect(tx.Changes()); len(changes) != 2 || changes[0].Created || !changes[1].Created {
+			t.Errorf("the changes are %+v", changes)
+		}
+	})
+	checkConsistent(t, app)
+}
+
+func TestWhatAFailedOperationHasValidatedIsValidatedAgain(t *testing.T) {
+	app, counter := counterApp(t)
+	err := app.RunAsSuperuser(t.Context(), func(tx *objects.Tx) error {
+		must(t, tx.Get(counter).Set("code", "same"))
+		twin := create(t, tx, "Counter", `{code: same}`)
+		_ = tx.Atomically(func() error {
+			must(t, errors.Join(twin.Set("code", "other"), tx.Finish()))
+			return errors.New("taken back")
+		})
+		return nil
+	})
+	if err == nil || !strings.Contains(err.Error(), "already_taken") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestACallerLimitedToSomeTypesCanUnlinkAndDeleteThem(t *testing.T) {
+	app, counter := counterApp(t)
+	run(t, app, func(tx *objects.Tx) {
+		o := tx.Get(counter)
+		must(t, o.Update(document(t, `{parts: [{code: a}, {code: b}]}`)))
+		defer tx.Become(objects.Caller{Admin: true, Types: func(t *schema.Type) bool { return t.Name == "Counter" }})()
+		must(t, o.RemoveLink("parts", o.Many("parts")[0]))
+		must(t, o.Delete())
 	})
 	checkConsistent(t, app)
 }
