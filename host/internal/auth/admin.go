@@ -136,10 +136,8 @@ func isDefaultFromOutside(c *kernel.Call, user *objects.Object, plain string) bo
 }
 
 func isLocal(r *web.Request) bool {
-	for _, name := range [...]string{"X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto", "X-Real-IP", "Forwarded", "Via"} {
-		if _, present := r.Headers.Lookup(name); present {
-			return false
-		}
+	if r.IsForwarded() {
+		return false
 	}
 	host := (&url.URL{Host: r.Host}).Hostname()
 	if strings.EqualFold(host, "localhost") {

@@ -26,7 +26,7 @@ var (
 	certFile       = config.String("server.tls.cert", "", "A PEM file with the certificate chain. With it, graft serves HTTPS only. A renewed file is picked up within a minute.")
 	keyFile        = config.String("server.tls.key", "", "A PEM file with the certificate's private key.")
 	trustedProxies = config.Define("server.trustedproxies", "",
-		"Addresses or CIDR ranges, comma-separated, whose X-Forwarded-For, X-Forwarded-Proto and X-Forwarded-Host headers are believed.", parseProxies)
+		"Addresses or CIDR ranges, comma-separated, whose X-Forwarded-For, X-Forwarded-Proto and X-Forwarded-Host headers are believed.", config.ParseNetworks)
 )
 
 func timeout(name, fallback, doc string) config.Key[time.Duration] {

@@ -1,7 +1,6 @@
 package server
 
 import (
-	"fmt"
 	"net/netip"
 	"slices"
 	"strings"
@@ -10,31 +9,9 @@ import (
 	"github.com/graft-dev/graft/host/internal/web"
 )
 
-// proxies are the address ranges whose forwarding headers are believed.
-type proxies []netip.Prefix
-
-func parseProxies(text string) (proxies, error) {
-	var ranges proxies
-	for _, item := range config.SplitList(text) {
-		prefix, err := netip.ParsePrefix(item)
-		if addr, addrErr := netip.ParseAddr(item); addrErr == nil {
-			prefix, err = addr.Unmap().Prefix(addr.Unmap().BitLen())
-		}
-		if err != nil {
-			return nil, fmt.Errorf("%q is neither an IP address nor a range such as 10.0.0.0/8", item)
-		}
-		ranges = append(ranges, prefix)
-	}
-	return ranges, nil
-}
-
-func (p proxies) contains(addr netip.Addr) bool {
-	return slices.ContainsFunc(p, func(prefix netip.Prefix) bool { return prefix.Contains(addr) })
-}
-
-// apply takes the client's address, scheme and host from a trusted proxy's headers.
-func (p proxies) apply(r *web.Request) {
-	if !p.contains(r.Peer) {
+// applyProxyHeaders takes the client's address, scheme and host from a trusted proxy's headers.
+func applyProxyHeaders(r *web.Request, trusted config.Networks) {
+	if !trusted.Contains(r.Peer) {
 		return
 	}
 	// Each proxy appends the peer it saw. All that precedes the last untrusted one is hearsay.
@@ -46,7 +23,7 @@ func (p proxies) apply(r *web.Request) {
 		if err != nil {
 			break
 		}
-		if r.Client = addr.Unmap().WithZone(""); !p.contains(r.Client) {
+		if r.Client = addr.Unmap().WithZone(""); !trusted.Contains(r.Client) {
 			break
 		}
 	}

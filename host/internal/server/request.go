@@ -57,7 +57,7 @@ func (s *Server) read(c *fasthttp.RequestCtx, x *exchange) {
 		r.Peer = peer.AddrPort().Addr().Unmap()
 	}
 	r.Client, r.Secure, r.MaxBody = r.Peer, s.tls != nil, s.maxBody
-	s.proxies.apply(r)
+	applyProxyHeaders(r, s.proxies)
 }
 
 // body is a request body that may take as long as it needs, while it keeps coming.

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/graft-dev/graft/host/internal/config"
 	"github.com/graft-dev/graft/host/internal/web"
 )
 
@@ -125,7 +126,7 @@ func TestStalledSendersAreDropped(t *testing.T) {
 }
 
 func TestForwardingHeadersCountOnlyFromTrustedProxies(t *testing.T) {
-	trusted, err := parseProxies("10.0.0.0/8, ::1")
+	trusted, err := config.ParseNetworks("10.0.0.0/8, ::1")
 	must(t, err)
 	for _, test := range []struct{ peer, forwarded, want string }{
 		{"192.0.2.1", "203.0.113.9", "192.0.2.1 http://inner"},
@@ -138,12 +139,23 @@ func TestForwardingHeadersCountOnlyFromTrustedProxies(t *testing.T) {
 		r.Headers.Add("X-Forwarded-For", test.forwarded)
 		r.Headers.Add("X-Forwarded-Proto", "https")
 		r.Headers.Add("X-Forwarded-Host", "outer")
-		trusted.apply(r)
+		applyProxyHeaders(r, trusted)
 		if got := r.Client.String() + " " + r.BaseURL(); got != test.want {
 			t.Errorf("%+v gave %s", test, got)
 		}
 	}
-	if _, err := parseProxies("proxy.example"); err == nil {
-		t.Error("a host name was accepted")
-	}
+}
+
+func FuzzAClientCannotNameItsOwnAddress(f *testing.F) {
+	trusted, err := config.ParseNetworks("10.0.0.0/8")
+	must(f, err)
+	f.Add(`127.0.0.1, "[::1]:1",, 10.0.0.2`, "a@b/c")
+	f.Fuzz(func(t *testing.T, claimed, host string) {
+		r := &web.Request{Peer: netip.MustParseAddr("10.0.0.1")}
+		r.Headers.Add("X-Forwarded-For", claimed+", 203.0.113.9")
+		r.Headers.Add("X-Forwarded-Host", host)
+		if applyProxyHeaders(r, trusted); r.Client.String() != "203.0.113.9" || strings.ContainsAny(r.Host, "/@") {
+			t.Errorf("the client is %v and the host %q", r.Client, r.Host)
+		}
+	})
 }

@@ -30,7 +30,7 @@ type Server struct {
 	log      *slog.Logger
 	handler  Handler
 
-	proxies     proxies
+	proxies     config.Networks
 	maxBody     int64
 	maxHeader   int
 	readTimeout time.Duration

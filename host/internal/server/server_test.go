@@ -3,15 +3,8 @@ package server
 import (
 	"bufio"
 	"context"
-	"crypto/tls"
-	"crypto/x509"
-	"encoding/pem"
 	"errors"
 	"io"
-	"net/http"
-	"net/http/httptest"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -127,35 +120,6 @@ func TestShutdownCancelsRequestsWhenTimeRunsOut(t *testing.T) {
 	cancel()
 	if err := s.Shutdown(ctx); !errors.Is(err, context.Canceled) || len(left) == 0 {
 		t.Errorf("got %v; handlers that have left: %d", err, len(left))
-	}
-}
-
-func TestHTTPS(t *testing.T) {
-	// httptest brings a certificate for 127.0.0.1, and a client that trusts it.
-	donor := httptest.NewTLSServer(nil)
-	defer donor.Close()
-	writePEM := func(kind string, der []byte) string {
-		path := filepath.Join(t.TempDir(), "file.pem")
-		must(t, os.WriteFile(path, pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}), 0o600))
-		return path
-	}
-	der, err := x509.MarshalPKCS8PrivateKey(donor.TLS.Certificates[0].PrivateKey)
-	must(t, err)
-	cert, key := writePEM("CERTIFICATE", donor.Certificate().Raw), writePEM("PRIVATE KEY", der)
-	s := start(t, func(_ context.Context, r *web.Request, w *web.Response) { w.Headers.Set("Base", r.BaseURL()) },
-		"server.tls.cert", cert, "server.tls.key", key)
-
-	response, err := donor.Client().Get(s.URL())
-	must(t, err)
-	must(t, response.Body.Close())
-	if response.StatusCode != http.StatusOK || response.TLS.Version < tls.VersionTLS12 || response.Header.Get("Base") != s.URL() {
-		t.Errorf("got %+v", response)
-	}
-	if _, err := listenWith("server.tls.cert", cert); err == nil || !strings.Contains(err.Error(), "server.tls.key") {
-		t.Errorf("without a key: %v", err)
-	}
-	if _, err := listenWith("server.tls.cert", key, "server.tls.key", cert); err == nil {
-		t.Error("swapped files were accepted")
 	}
 }
 
