@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
@@ -53,10 +54,14 @@ func (s *Service) authenticate(c *kernel.Call, tx *objects.Tx) (objects.Caller, 
 func callerOf(user *objects.Object) objects.Caller {
 	caller := objects.CallerOf(user)
 	if caller.Name == "" {
-		caller.Name = user.Text("eMail")
+		caller.Name = displayName(user)
 	}
 	return caller
 }
+
+// actAs makes a user the caller for the rest of the transaction. The lifecycle methods of an account
+// that a stranger's request has changed could otherwise neither read nor write it.
+func actAs(user *objects.Object) { user.Tx().SetCaller(callerOf(user)) }
 
 func (s *Service) userOf(c *kernel.Call, tx *objects.Tx, claim claim) (*objects.Object, error) {
 	if claim.name != "" {
@@ -111,4 +116,16 @@ func refuseWrongHeaders(c *kernel.Call, next kernel.Handler) error {
 		}
 	}
 	return next(c)
+}
+
+// fromLatin1 reads a header or form field that is not UTF-8 as browsers, Java and Python send it.
+func fromLatin1(text string) string {
+	if utf8.ValidString(text) {
+		return text
+	}
+	runes := make([]rune, len(text))
+	for i := range len(text) {
+		runes[i] = rune(text[i])
+	}
+	return string(runes)
 }

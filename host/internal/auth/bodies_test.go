@@ -11,7 +11,8 @@ import (
 func TestLargeBodiesOfStrangersAreNotRead(t *testing.T) {
 	s := newSite(t)
 	large := `{"name": "` + strings.Repeat("x", 2<<20) + `"}`
-	for path, want := range map[string]int{"/structr/rest/Group": 401, "/structr/rest/login": 413, "/structr/login": 413, "/structr/admin/token": 413} {
+	for path, want := range map[string]int{"/structr/rest/Group": 401, "/structr/rest/login": 413, "/structr/login": 413, "/structr/admin/token": 413,
+		"/structr/flow/any": 404, "/structr/deploy": 401} {
 		content := strings.NewReader(large)
 		var response web.Response
 		s.Serve(t.Context(), &web.Request{Method: "POST", Path: path, Client: netip.IPv6Loopback(),

@@ -11,11 +11,9 @@ import (
 	"github.com/graft-dev/graft/host/internal/web"
 )
 
-var onlyPost = []string{http.MethodPost}
-
 func (s *Service) installEndpoints(k *kernel.Kernel) {
 	post := func(signature string, handle func(*kernel.Call, *objects.Tx, *value.Map) (kernel.Result, error)) *kernel.Resource {
-		return &kernel.Resource{Signature: signature, Methods: onlyPost, Handle: func(r *kernel.RESTCall) (kernel.Result, error) {
+		return &kernel.Resource{Signature: signature, Methods: rest.OnlyPost, Handle: func(r *kernel.RESTCall) (kernel.Result, error) {
 			fields, err := rest.Body(r.Request)
 			if err != nil {
 				return kernel.Result{}, err
@@ -28,7 +26,7 @@ func (s *Service) installEndpoints(k *kernel.Kernel) {
 		"token":          post("_token", s.serveToken),
 		"registration":   post("_registration", s.register),
 		"reset-password": post("_resetPassword", s.requestReset),
-		"logout": {Signature: "_logout", Methods: onlyPost, Handle: func(r *kernel.RESTCall) (kernel.Result, error) {
+		"logout": {Signature: "_logout", Methods: rest.OnlyPost, Handle: func(r *kernel.RESTCall) (kernel.Result, error) {
 			return kernel.Result{}, s.Logout(r.Call, r.Tx)
 		}},
 		"me": {Signature: userType, Open: true, Methods: []string{http.MethodGet, http.MethodPut, http.MethodDelete}, Handle: s.serveMe},
@@ -39,7 +37,7 @@ func (s *Service) installEndpoints(k *kernel.Kernel) {
 		}
 		return s.resources[path.Segments[0]]
 	})
-	k.Handle(kernel.Route{Path: "/structr/admin/token", Methods: onlyPost, Handle: s.serveAdminToken})
+	k.Handle(kernel.Route{Path: "/structr/admin/token", Methods: rest.OnlyPost, Handle: s.serveAdminToken})
 }
 
 func (s *Service) serveToken(c *kernel.Call, tx *objects.Tx, fields *value.Map) (kernel.Result, error) {

@@ -10,6 +10,9 @@ import (
 // MaxTickets is how many sessions a user may have.
 const MaxTickets = maxTickets
 
+// BookkeepingTime is the least time that a refusal takes.
+const BookkeepingTime = bookkeepingTime
+
 // Age moves every stored expiry closer, as if the time had passed.
 func Age(tx *objects.Tx, by time.Duration) error {
 	for _, area := range []string{"auth.ticket", "auth.lock", "auth.unknown", "auth.confirmation"} {

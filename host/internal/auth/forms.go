@@ -27,7 +27,7 @@ type formAction func(c *kernel.Call, tx *objects.Tx, fields *value.Map) (*challe
 // installForms adds the endpoints for plain HTML forms, which answer with redirects.
 func (s *Service) installForms(k *kernel.Kernel) {
 	add := func(path string, action formAction) {
-		k.Handle(kernel.Route{Path: path, Methods: onlyPost, Handle: func(c *kernel.Call) error { return s.serveForm(c, action) }})
+		k.Handle(kernel.Route{Path: path, Methods: rest.OnlyPost, Handle: func(c *kernel.Call) error { return s.serveForm(c, action) }})
 	}
 	add("/structr/login", func(c *kernel.Call, tx *objects.Tx, fields *value.Map) (*challenge, error) {
 		user, pending, err := identify(c, tx, fields)

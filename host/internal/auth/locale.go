@@ -3,7 +3,6 @@ package auth
 import (
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/web"
@@ -61,16 +60,4 @@ func preferredLocale(header string) (best string) {
 		}
 	}
 	return best
-}
-
-// fromLatin1 reads a header value that is not UTF-8 as browsers, Java and Python send it.
-func fromLatin1(text string) string {
-	if utf8.ValidString(text) {
-		return text
-	}
-	runes := make([]rune, len(text))
-	for i := range len(text) {
-		runes[i] = rune(text[i])
-	}
-	return string(runes)
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/graft-dev/graft/host/internal/objects"
@@ -66,6 +67,9 @@ func writeDecoy(tx *objects.Tx) error {
 // countUnknown is countFailure for a name that cannot sign in. It writes and locks just the same,
 // so that neither the time nor the answer tells which names exist. Names share 65,536 slots.
 func countUnknown(tx *objects.Tx, name string) (wasLocked bool, err error) {
+	if strings.Contains(name, "@") {
+		name = normalAddress(name) // all spellings of a known address count together
+	}
 	digest := sha256.Sum256([]byte(name))
 	key, fingerprint := graph.Key("auth.unknown", string(digest[:2])), string(digest[2:10])
 	slot, err := tx.Store().Get(key)

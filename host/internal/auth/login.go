@@ -67,9 +67,8 @@ func (s *Service) enter(c *kernel.Call, user *objects.Object) error {
 
 // welcome makes the user the caller, and records their login.
 func (s *Service) welcome(c *kernel.Call, user *objects.Object) error {
-	tx := user.Tx()
-	tx.SetCaller(callerOf(user))
-	tx.Locale = localeOf(c.Request, user)
+	actAs(user)
+	user.Tx().Locale = localeOf(c.Request, user)
 	if err := user.StoreQuietly(graph.Prop{Name: "lastLoginDate", Value: time.UnixMilli(time.Now().UnixMilli()).UTC()}); err != nil {
 		return err
 	}

@@ -3,12 +3,10 @@ package auth
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
-	"crypto/sha256"
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
-	"strings"
 	"time"
 
 	"golang.org/x/sync/singleflight"
@@ -26,6 +24,9 @@ const (
 	// maxNamesakes is how many users of one name a password is tried on, oldest first.
 	maxNamesakes  = 4
 	maxNameLength = 1024
+	// bookkeepingTime is what an answer that must not tell whether an account exists is padded to,
+	// beside any hash. Finding and updating a user takes a little longer than finding none.
+	bookkeepingTime = 10 * time.Millisecond
 )
 
 // credentials are a name or e-mail address, and a password.
@@ -91,6 +92,7 @@ func checkPassword(c *kernel.Call, given credentials) (account, error) {
 	if err := admitClient(c); err != nil {
 		return account{}, err
 	}
+	started := time.Now()
 	var candidates []account
 	err := keepBooks(c, func(tx *objects.Tx) (err error) {
 		candidates, err = accountsNamed(tx, given.name)
@@ -99,7 +101,9 @@ func checkPassword(c *kernel.Call, given credentials) (account, error) {
 	if err != nil {
 		return account{}, err
 	}
-	match, err := findMatch(c.Context, candidates, given.password)
+	lookup := time.Since(started)
+	match, err := findMatch(c.Context, candidates, given)
+	hashed := time.Now()
 	if errors.Is(err, password.ErrBusy) {
 		chargeClient(c)
 		return account{}, tooManyAttempts(time.Second)
@@ -113,6 +117,7 @@ func checkPassword(c *kernel.Call, given credentials) (account, error) {
 	})
 	if refusal != nil {
 		recordFailure(c, given.name, candidates != nil)
+		time.Sleep(bookkeepingTime - lookup - time.Since(hashed))
 	}
 	return match, cmp.Or(err, refusal)
 }
@@ -159,16 +164,17 @@ func accountsNamed(tx *objects.Tx, name string) (accounts []account, err error) 
 }
 
 // verifications merges equal checks: a client's many connections all start with the same password.
+// The name is part of the key, or unknown names would give themselves away by sharing one check.
 var verifications singleflight.Group
 
 // findMatch returns the zero account if the password is nobody's.
-func findMatch(ctx context.Context, candidates []account, plain string) (account, error) {
+func findMatch(ctx context.Context, candidates []account, given credentials) (account, error) {
 	if len(candidates) == 0 {
 		candidates = []account{{}}
 	}
 	for _, candidate := range candidates {
-		matches, err, _ := verifications.Do(candidate.hash+"\x00"+plain, func() (any, error) {
-			return password.Verify(context.WithoutCancel(ctx), candidate.hash, plain)
+		matches, err, _ := verifications.Do(fmt.Sprintf("%q", []string{candidate.hash, given.name, given.password}), func() (any, error) {
+			return password.Verify(context.WithoutCancel(ctx), candidate.hash, given.password)
 		})
 		if err != nil && !errors.Is(err, password.ErrMalformed) {
 			return account{}, err
@@ -210,50 +216,4 @@ func settle(c *kernel.Call, tx *objects.Tx, given credentials, candidates []acco
 		return lockedOut(), err
 	}
 	return wrongCredentials(), err
-}
-
-// knownPassword is a check that succeeded, kept so that header authentication need not hash each time.
-type knownPassword struct {
-	account
-	digest [sha256.Size]byte
-}
-
-// digestKey is random for each process, so a digest can neither be predicted nor be looked up.
-var digestKey = rand.Text()
-
-func digestOf(plain string) [sha256.Size]byte {
-	var space [128]byte
-	return sha256.Sum256(append(append(space[:0], digestKey...), plain...))
-}
-
-// recall finds credentials in the cache. A wrong password empties their entry: otherwise a client
-// that is refused slow checks could go on guessing against the cache, fast and uncounted.
-func recall(app *objects.App, given credentials) (account, bool) {
-	passwords := &memoryOf(app).passwords
-	known, found := passwords.get(given.name)
-	if found && known.digest != digestOf(given.password) {
-		passwords.drop(given.name)
-		return account{}, false
-	}
-	return known.account, found
-}
-
-// userByHeaders is provePassword for X-User and X-Password.
-func userByHeaders(c *kernel.Call, tx *objects.Tx, given credentials) (*objects.Object, error) {
-	if known, found := recall(c.App, given); found {
-		user := known.user(tx)
-		if user != nil && (user.Name() == given.name || user.Text("eMail") == normalAddress(given.name)) &&
-			user.Int("passwordAttempts") == 0 && !needsSecondFactor(user) && !isDefaultFromOutside(c, user, given.password) {
-			return user, nil
-		}
-	}
-	user, err := provePassword(c, tx, given)
-	if err != nil {
-		return nil, err
-	}
-	if needsSecondFactor(user) {
-		return nil, unauthorized("This user needs a second factor; sign in at /structr/rest/login or /structr/rest/token")
-	}
-	memoryOf(c.App).passwords.put(strings.Clone(given.name), knownPassword{account{user.ID(), passwordHash(user)}, digestOf(given.password)})
-	return user, nil
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/graft-dev/graft/host/internal/apptest"
+	"github.com/graft-dev/graft/host/internal/auth"
 	"github.com/graft-dev/graft/host/internal/launch"
 )
 
@@ -145,5 +146,31 @@ func TestEventsNameLoginsButNoSecrets(t *testing.T) {
 		if strings.Contains(string(events.Body)+s.Log(), secret) {
 			t.Errorf("%s was recorded", secret)
 		}
+	}
+}
+
+func TestSpellingsOfAnAddressShareALockWhetherOrNotItIsKnown(t *testing.T) {
+	s := newSite(t)
+	for _, address := range []string{"ann@example.org", "nobody@example.org"} {
+		for range 5 {
+			me(s.As(address, "guess")).Want(401)
+		}
+		wantHeader(t, me(s.As(strings.ToUpper(address), "guess")), "reason", "loginAttempts")
+	}
+}
+
+// wantPadded checks only a lower bound, which a busy machine cannot break.
+func wantPadded(t *testing.T, request func()) {
+	t.Helper()
+	started := time.Now()
+	if request(); time.Since(started) < auth.BookkeepingTime {
+		t.Errorf("the answer came after %v", time.Since(started))
+	}
+}
+
+func TestARefusalTakesItsTimeForAnyName(t *testing.T) {
+	s := newSite(t)
+	for _, name := range []string{"ann", "nobody"} {
+		wantPadded(t, func() { me(s.As(name, "guess")).Want(401) })
 	}
 }

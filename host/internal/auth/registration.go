@@ -11,7 +11,6 @@ import (
 	"github.com/graft-dev/graft/host/internal/mail"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/value"
-	"github.com/graft-dev/graft/host/internal/web"
 )
 
 const resetLife = 30 * time.Minute
@@ -50,29 +49,41 @@ func (s *Service) register(c *kernel.Call, tx *objects.Tx, fields *value.Map) (k
 	if err != nil {
 		return kernel.Result{}, err
 	}
-	defer tx.Become(objects.Superuser)()
-	user, err := userByAddress(tx, address)
-	if err != nil || user != nil && (isConfirmed(user) || user.Bool("blocked")) {
-		return kernel.Result{}, err
+	var result kernel.Result
+	var user *objects.Object
+	err = tx.Sudo(func() (err error) {
+		if user, err = userByAddress(tx, address); err != nil || user != nil && (isConfirmed(user) || user.Bool("blocked")) {
+			user = nil
+			return err
+		}
+		if user == nil {
+			result.Status = http.StatusCreated
+		}
+		key := rand.Text()
+		if user, err = awaitConfirmation(tx, user, address, key, registrationData(tx, fields)); err != nil {
+			return err
+		}
+		return s.sendLink(c, tx, registrationMail, address, key)
+	})
+	if user != nil {
+		actAs(user)
 	}
-	key, data, status := rand.Text(), registrationData(tx, fields), http.StatusOK
+	return result, err
+}
+
+// awaitConfirmation gives an unconfirmed user a new key. If user is nil it creates one.
+func awaitConfirmation(tx *objects.Tx, user *objects.Object, address, key string, data *value.Map) (*objects.Object, error) {
 	data.Set("eMail", address)
 	data.Set("confirmationKey", key)
 	switch {
 	case user == nil:
-		status = http.StatusCreated
-		_, err = tx.Create(userType, data)
+		return tx.Create(userType, data)
 	case user.Get("createdBy") == nil:
 		// The link confirms what this request gave, and never a password from an earlier one.
-		err = cmp.Or(user.Store("password", nil), user.Update(data))
-	default:
-		// An admin has invited this user, and chosen their values.
-		err = user.Set("confirmationKey", key)
+		return user, cmp.Or(user.Store("password", nil), user.Update(data))
 	}
-	if err != nil {
-		return kernel.Result{}, err
-	}
-	return kernel.Result{Status: status}, s.sendLink(c, tx, registrationMail, address, key)
+	// An admin has invited this user, and chosen their values.
+	return user, user.Set("confirmationKey", key)
 }
 
 // registrationData keeps the listed fields. Even listed, none may give rights or reach other objects.
@@ -92,6 +103,8 @@ func (s *Service) requestReset(c *kernel.Call, tx *objects.Tx, fields *value.Map
 	if err != nil {
 		return kernel.Result{}, err
 	}
+	due := time.Now().Add(bookkeepingTime)
+	tx.Finally(func() { time.Sleep(time.Until(due)) })
 	defer tx.Become(objects.Superuser)()
 	user, err := userByAddress(tx, address)
 	if err != nil {
@@ -118,48 +131,4 @@ func spendResetKey(tx *objects.Tx, key string) (*objects.Object, error) {
 		err = cmp.Or(err, clearFailures(user))
 	}
 	return user, err
-}
-
-// linkRoute serves the link of a mail.
-func (s *Service) linkRoute(kind mailKind, spend func(*objects.Tx, string) (*objects.Object, error)) kernel.Route {
-	return kernel.Route{Path: kind.path, Methods: []string{http.MethodGet}, Handle: func(c *kernel.Call) error {
-		c.Response.Headers.Set("Cache-Control", "no-store")
-		if c.Request.Method == http.MethodHead {
-			return nil // mail scanners look before the user does
-		}
-		return c.Run(func(tx *objects.Tx) error {
-			var user *objects.Object
-			err := tx.Sudo(func() (err error) {
-				user, err = spend(tx, c.Request.Param("key"))
-				return err
-			})
-			target := web.LocalTarget(c.Request.Param("target"))
-			switch {
-			case err != nil:
-				return err
-			case user == nil:
-				c.Response.Redirect(web.LocalTarget(c.Request.Param("onerror")))
-			case autoLogin.Get(c.App.Config):
-				return s.enterAndRedirect(c, user, target)
-			default:
-				c.Response.Redirect(target)
-			}
-			return nil
-		})
-	}}
-}
-
-// enterAndRedirect signs in a user who has proven their address. That stands for the password, not
-// for the second factor.
-func (s *Service) enterAndRedirect(c *kernel.Call, user *objects.Object, target string) error {
-	if !needsSecondFactor(user) {
-		c.Response.Redirect(target)
-		return s.enter(c, user)
-	}
-	pending, err := newChallenge(user)
-	if err == nil {
-		pending.setHeaders(c)
-		redirect(c, pending, target)
-	}
-	return err
 }

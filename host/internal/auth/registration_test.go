@@ -126,3 +126,21 @@ func TestTenantsMailOnlyWithTheFeatureAndLinkToTheirHost(t *testing.T) {
 		t.Error("the link must lead to the tenant, and work only there")
 	}
 }
+
+func TestLifecycleMethodsCanCompleteAUserWhoRegisters(t *testing.T) {
+	s := newOpenSite(t, "jsonrestservlet.user.autologin = false")
+	s.Admin.Create("SchemaNode", `{name: User, schemaProperties: [{name: trail, propertyType: String}], schemaMethods: [
+		{name: onCreate, source: "{ $.this.trail = 'created, seeing ' + $.find('User').length; }"},
+		{name: onSave, source: "{ $.this.trail += ', saved'; }"}]}`)
+	s.post("~/registration", `{"eMail": "cy@example.org"}`).Want(201)
+	s.post("~/registration", `{"eMail": "cy@example.org"}`).Want(200)
+	s.follow(s.loggedLink(t))
+	s.Admin.Get("~/User/all?eMail=cy@example.org").Expect("result.0.trail", "created, seeing 1, saved, saved")
+}
+
+func TestAResetTakesItsTimeForAnyAddress(t *testing.T) {
+	s := newOpenSite(t)
+	for _, address := range []string{"ann@example.org", "nobody@example.org"} {
+		wantPadded(t, func() { s.post("~/reset-password", map[string]string{"eMail": address}).Want(200) })
+	}
+}

@@ -31,8 +31,7 @@ func (s servlet) serve(c *kernel.Call) error {
 	if err != nil {
 		return fault.BadRequest("The path has a malformed percent escape")
 	}
-	// The body is read first, so that a slow sender holds no transaction open.
-	if _, err := c.Request.Body(); err != nil {
+	if err := s.readBody(c, name); err != nil {
 		return err
 	}
 	return c.Run(func(tx *objects.Tx) error {
@@ -52,6 +51,22 @@ func (s servlet) serve(c *kernel.Call) error {
 		call := &kernel.RESTCall{Call: c, Tx: tx, Path: kernel.Path{View: "public"}, Method: c.Request.Method}
 		return rest.Respond(call, kernel.Result{Value: r.result}, started)
 	})
+}
+
+// readBody comes before the run, so that a slow sender holds no transaction open. It reads nothing
+// from a caller who may not run the flow.
+func (s servlet) readBody(c *kernel.Call, name string) error {
+	if c.Request.Content == nil {
+		return nil
+	}
+	err := c.Run(func(tx *objects.Tx) error {
+		_, err := s.find(tx, name)
+		return err
+	})
+	if err == nil {
+		_, err = c.Request.Body()
+	}
+	return err
 }
 
 // find returns the first node of a flow that the caller may read.
