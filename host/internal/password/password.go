@@ -48,8 +48,9 @@ var (
 	// standardCost is OWASP's first recommendation for argon2id.
 	standardCost = cost{memory: 19 * 1024, passes: 2, lanes: 1}
 	cheapCost    = cost{memory: 8, passes: 1, lanes: 1}
-	// maxCost bounds what an imported hash can make a login cost.
-	maxCost = cost{memory: 256 * 1024, passes: 16, lanes: 16}
+	// maxCost bounds what an imported hash can make a login cost, since all tenants share the hashers.
+	// It admits RFC 9106's recommendation for little memory.
+	maxCost = cost{memory: 64 * 1024, passes: 4, lanes: 4}
 
 	cheap   atomic.Bool
 	hashers = newGate(min(max(runtime.GOMAXPROCS(0)/2, 1), 8), maxWaiting)
@@ -72,9 +73,7 @@ func Hash(ctx context.Context, plain string) (string, error) {
 		return "", ErrTooLong
 	}
 	salt := make([]byte, saltLength)
-	if _, err := rand.Read(salt); err != nil {
-		return "", err
-	}
+	_, _ = rand.Read(salt) // it never fails
 	c := currentCost()
 	key, err := derive(ctx, plain, salt, c, keyLength)
 	if err != nil {

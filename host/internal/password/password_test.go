@@ -53,6 +53,14 @@ func TestGateRefusesPastItsQueue(t *testing.T) {
 	}
 }
 
+func TestAnImportedHashCannotMakeLoginsDear(t *testing.T) {
+	for costs, want := range map[string]bool{"m=65536,t=3,p=4": true, "m=262144,t=1,p=1": false, "m=65536,t=16,p=1": false} {
+		if IsHash(prefix+costs+"$c2FsdHNhbHQ$MDEyMzQ1Njc4OWFiY2RlZg") != want {
+			t.Errorf("%s should be accepted: %v", costs, want)
+		}
+	}
+}
+
 func FuzzParseKeepsCostBounded(f *testing.F) {
 	for _, costs := range []string{"m=8,t=1,p=1", "m=4000000000,t=1,p=1", "m=8,t=0,p=1", "m=8,t=1,p=0", "m=8,t=99,p=1"} {
 		f.Add(prefix + costs + "$c2FsdHNhbHQ$MDEyMzQ1Njc4OWFiY2RlZg")
