@@ -4,6 +4,7 @@ package cors
 import (
 	"cmp"
 	"net/http"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,7 +30,7 @@ var (
 
 // rule is what holds for a path and all below it.
 type rule struct {
-	// path has no trailing slash, so the root is "".
+	// path is decoded and has no trailing slash, so the root is "".
 	path                             string
 	origins                          []string
 	maxAge, methods, headers, expose string
@@ -65,7 +66,7 @@ func buildRules(tx *objects.Tx, _ []rule) ([]rule, error) {
 	var rules []rule
 	for _, setting := range settings {
 		r := rule{
-			path:    strings.TrimRight("/"+strings.TrimLeft(setting.Text("requestUri"), "/ "), "/ "),
+			path:    strings.TrimRight("/"+strings.TrimLeft(decoded(setting.Text("requestUri")), "/ "), "/ "),
 			origins: fallback.origins, maxAge: fallback.maxAge, credentials: fallback.credentials,
 			methods: cmp.Or(setting.Text("allowMethods"), fallback.methods),
 			headers: cmp.Or(setting.Text("allowHeaders"), fallback.headers),
@@ -89,7 +90,16 @@ func buildRules(tx *objects.Tx, _ []rule) ([]rule, error) {
 
 func isTrue(text string) bool { return strings.EqualFold(strings.TrimSpace(text), "true") }
 
-func (s *Service) ruleFor(tx *objects.Tx, path string) (*rule, error) {
+// decoded gives all spellings of a path the same rule. One with a malformed escape stays as it is.
+func decoded(path string) string {
+	if text, err := url.PathUnescape(path); err == nil {
+		return text
+	}
+	return path
+}
+
+func (s *Service) ruleFor(tx *objects.Tx, rawPath string) (*rule, error) {
+	path := decoded(rawPath)
 	rules, err := s.rules.Get(tx)
 	for i := range rules {
 		if below, ok := strings.CutPrefix(path, rules[i].path); ok && (below == "" || below[0] == '/') {
