@@ -25,12 +25,14 @@ type Outbox struct {
 	running sync.WaitGroup
 	ctx     context.Context
 	cancel  context.CancelFunc
+	grace   time.Duration
 }
 
 // NewOutbox makes an outbox for the configured mail server.
 func NewOutbox(cfg *config.Config) *Outbox {
 	ctx, cancel := context.WithCancel(context.Background())
-	return &Outbox{config: cfg, queued: make(chan struct{}, maxQueued), sending: make(chan struct{}, maxSending), ctx: ctx, cancel: cancel}
+	return &Outbox{config: cfg, queued: make(chan struct{}, maxQueued), sending: make(chan struct{}, maxSending),
+		ctx: ctx, cancel: cancel, grace: closeGrace}
 }
 
 // Send queues a message.
@@ -58,10 +60,17 @@ func (o *Outbox) Send(log *slog.Logger, m Message) {
 	})
 }
 
-// Close gives queued mail a few seconds, and drops the rest.
+// Close gives queued mail a few seconds, and drops the rest. It does not wait for a mail server
+// that has stalled: only the dialling can be cancelled, and sendTimeout ends the rest.
 func (o *Outbox) Close() {
 	defer o.cancel()
-	timer := time.AfterFunc(closeGrace, o.cancel)
-	defer timer.Stop()
-	o.running.Wait()
+	sent := make(chan struct{})
+	go func() {
+		o.running.Wait()
+		close(sent)
+	}()
+	select {
+	case <-sent:
+	case <-time.After(o.grace):
+	}
 }

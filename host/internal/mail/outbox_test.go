@@ -4,23 +4,31 @@ import (
 	"bytes"
 	"log/slog"
 	"mime"
+	"net"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/graft-dev/graft/host/internal/config"
 	"github.com/graft-dev/graft/host/internal/mail/mailtest"
 )
 
-// send returns the log once the outbox is done with the message.
-func send(t *testing.T, settings map[string]string, m Message) string {
+func outboxWith(t *testing.T, settings map[string]string) *Outbox {
 	t.Helper()
 	cfg, _, err := config.Load(config.Sources{Overrides: settings})
 	if err != nil {
 		t.Fatal(err)
 	}
+	return NewOutbox(cfg)
+}
+
+// send returns the log once the outbox is done with the message.
+func send(t *testing.T, settings map[string]string, m Message) string {
+	t.Helper()
 	var log bytes.Buffer
-	outbox := NewOutbox(cfg)
+	outbox := outboxWith(t, settings)
 	outbox.Send(slog.New(slog.NewTextHandler(&log, nil)), m)
 	outbox.running.Wait()
 	outbox.Close()
@@ -50,6 +58,42 @@ func TestFailuresAreLoggedAndNothingIsSent(t *testing.T) {
 		if !strings.Contains(log, "could not be sent") || strings.Contains(log, "the-link") || len(server.Received) > 0 {
 			t.Errorf("with %s=%s the log is %q", key, text, log)
 		}
+	}
+}
+
+func TestImplicitTLS(t *testing.T) {
+	server := mailtest.StartWithImplicitTLS(t)
+	defer func(usual int) { implicitTLSPort = usual }(implicitTLSPort)
+	implicitTLSPort, _ = strconv.Atoi(server.Settings["smtp.port"])
+	if log := send(t, server.Settings, Message{To: "ann@example.org", Subject: "Hello"}); log != "" {
+		t.Fatal(log)
+	}
+	if m := server.Next(); m.Header.Get("Subject") != "Hello" {
+		t.Errorf("got %v", m.Header)
+	}
+	server.Settings["smtp.tls.ca"] = ""
+	if log := send(t, server.Settings, Message{To: "ann@example.org"}); !strings.Contains(log, "certificate") || len(server.Received) > 0 {
+		t.Errorf("with an unknown certificate the log is %q", log)
+	}
+}
+
+func TestASilentMailServerDoesNotHoldUpAShutdown(t *testing.T) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = listener.Close() }()
+	_, port, _ := net.SplitHostPort(listener.Addr().String())
+	outbox := outboxWith(t, map[string]string{"smtp.host": "127.0.0.1", "smtp.port": port})
+	outbox.grace = time.Millisecond
+	outbox.Send(slog.New(slog.DiscardHandler), Message{To: "ann@example.org"})
+	silent, err := listener.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = silent.Close() }()
+	if outbox.Close(); len(outbox.sending) == 0 {
+		t.Error("Close waited until the mail had failed")
 	}
 }
 

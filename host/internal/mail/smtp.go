@@ -29,10 +29,12 @@ var (
 )
 
 const (
-	implicitTLSPort = 465
-	sendTimeout     = 30 * time.Second
-	maxAddress      = 254
+	sendTimeout = 30 * time.Second
+	maxAddress  = 254
 )
+
+// implicitTLSPort is a variable for tests, which may not listen on a port below 1024.
+var implicitTLSPort = 465
 
 // Message is one mail to one recipient. HTML and the sender are optional.
 type Message struct {

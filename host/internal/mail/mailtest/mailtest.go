@@ -1,4 +1,4 @@
-// Package mailtest runs an SMTP server on loopback that wants STARTTLS and a password.
+// Package mailtest runs an SMTP server on loopback that wants TLS and a password.
 package mailtest
 
 import (
@@ -34,8 +34,19 @@ type Server struct {
 	t        testing.TB
 }
 
-// Start starts a server.
+// Start starts a server that offers STARTTLS.
 func Start(t testing.TB) *Server {
+	t.Helper()
+	return start(t, false)
+}
+
+// StartWithImplicitTLS starts a server whose connections begin with TLS.
+func StartWithImplicitTLS(t testing.TB) *Server {
+	t.Helper()
+	return start(t, true)
+}
+
+func start(t testing.TB, implicitTLS bool) *Server {
 	t.Helper()
 	// httptest brings a certificate for 127.0.0.1.
 	donor := httptest.NewTLSServer(nil)
@@ -53,6 +64,9 @@ func Start(t testing.TB) *Server {
 		"smtp.host": "127.0.0.1", "smtp.port": port, "smtp.user": "graft", "smtp.password": "mail-pw", "smtp.tls.ca": caFile}}
 	server := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return &session{inbox: s.Received}, nil }))
 	server.TLSConfig = &tls.Config{Certificates: donor.TLS.Certificates, MinVersion: tls.VersionTLS12}
+	if implicitTLS {
+		listener = tls.NewListener(listener, server.TLSConfig)
+	}
 	go func() { _ = server.Serve(listener) }() // it ends with the error that it was closed
 	t.Cleanup(func() { _, _ = server.Close(), listener.Close() })
 	return s
