@@ -43,6 +43,14 @@ type event struct {
 	Users               map[graph.ID]bool
 }
 
+// isFor takes the zero ID for an anonymous client.
+func (e *event) isFor(user graph.ID) bool {
+	if user.IsZero() {
+		return e.Anonymous
+	}
+	return e.SignedIn || e.Users[user]
+}
+
 // change is one committed change of an object.
 type change struct {
 	Kind string
@@ -70,7 +78,7 @@ func Install(k *kernel.Kernel) error {
 	k.OnAppClosed(func(app *objects.App) {
 		if h := s.hub(app.Name); h != nil {
 			s.hubs.Delete(app.Name)
-			h.dropClients(func(*client) bool { return true })
+			h.drop(h.snapshot())
 		}
 	})
 	k.OnStart(func(ctx context.Context) error {
@@ -121,7 +129,7 @@ func (s *service) receive(encoded []byte) {
 		s.remoteInterest.Store(m.Tenant, time.Now().Add(interestLasts))
 		s.anyInterest.Store(true)
 	case h != nil:
-		h.enqueue(m)
+		h.enqueue(m, len(encoded))
 	}
 }
 

@@ -11,6 +11,10 @@ import (
 	"time"
 
 	"github.com/graft-dev/graft/host/internal/apptest"
+	"github.com/graft-dev/graft/host/internal/kernel"
+	"github.com/graft-dev/graft/host/internal/launch"
+	"github.com/graft-dev/graft/host/internal/objects"
+	"github.com/graft-dev/graft/host/internal/schema"
 )
 
 const (
@@ -95,6 +99,59 @@ func TestSendEventReachesMembersOnly(t *testing.T) {
 	app.Admin.Must("POST", "~/shout", `{text: end}`)
 	member.expect("event: note|data: hello")
 	other.expect("data: end")
+}
+
+func TestSendEventToAUserFollowsNoLinks(t *testing.T) {
+	app, ann := start(t)
+	app.Admin.Create("SchemaNode", `{name: Coach, inheritedTraits: [User]}`)
+	app.Admin.Create("SchemaRelationshipNode", `{sourceType: Coach, targetType: User, relationshipType: TRAINS, targetJsonName: members}`)
+	app.Admin.Create("Coach", `{name: cy, members: [`+ann+`]}`)
+	app.Admin.Create("SchemaMethod", `{name: tell, source: "sendEvent('note', 'private', find('Coach'))"}`)
+	s := listen(t, app, "", asAnn)
+	app.Admin.Must("POST", "~/tell", nil)
+	app.Admin.Must("POST", "~/shout", `{text: end}`)
+	s.expect("data: end")
+}
+
+// startWithReader calls read whenever a Probe is written into an event.
+func startWithReader(t *testing.T, read func(*objects.Object) any) *apptest.App {
+	app := apptest.StartWith(t, launch.Options{Extend: func(k *kernel.Kernel) error {
+		k.Model.DefineType(schema.TypeDef{Name: "Probe", Properties: []schema.PropertyDef{{Name: "reading", Type: "String", Computed: true}}, Views: schema.Shown("reading")})
+		k.Model.Attach(objects.Behaviour{Type: "Probe", Read: map[string]func(*objects.Object) any{"reading": read}})
+		return nil
+	}})
+	app.Admin.Create("SchemaMethod", `{name: shout, source: "{ $.broadcastEvent('news', 'x'.repeat(3 << 20)); }"}`)
+	return app
+}
+
+func TestAPanicEndsTheStreamAndNotTheServer(t *testing.T) {
+	app := startWithReader(t, func(*objects.Object) any { panic("a fault in graft") })
+	s := listen(t, app, "?type=Probe", asAdmin)
+	app.Admin.Create("Probe", "{}")
+	if rest := s.block(); rest != "" || !strings.Contains(app.Log(), "a fault in graft") {
+		t.Errorf("the stream goes on with %q", rest)
+	}
+}
+
+func TestEventsDoNotPileUpBehindASlowDelivery(t *testing.T) {
+	reading, release := make(chan struct{}), make(chan struct{})
+	app := startWithReader(t, func(*objects.Object) any {
+		close(reading)
+		<-release
+		return nil
+	})
+	s := listen(t, app, "?type=Probe", asAdmin)
+	app.Admin.Create("Probe", "{}")
+	<-reading
+	for range 12 {
+		app.Admin.Do("POST", "~/shout", nil)
+	}
+	close(release)
+	for next := s.block(); next != ""; next = s.block() {
+		if !strings.Contains(next, "event: created") {
+			t.Fatalf("36 MiB of events were kept: %.40q", next)
+		}
+	}
 }
 
 func TestSubscribersHearOnlyOfWhatTheyMayRead(t *testing.T) {

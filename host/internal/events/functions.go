@@ -45,8 +45,9 @@ func sendEvent(ctx builtins.Context, args []any) (any, error) {
 }
 
 func addWithMembers(users map[graph.ID]bool, principal *objects.Object) {
-	if !users[principal.ID()] {
-		users[principal.ID()] = true
+	known := users[principal.ID()]
+	// A type of user may have a link named members too.
+	if users[principal.ID()] = true; !known && principal.Is("Group") {
 		for _, member := range principal.Many("members") {
 			addWithMembers(users, member)
 		}

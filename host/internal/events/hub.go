@@ -3,23 +3,20 @@ package events
 import (
 	"context"
 	"errors"
-	"net/http"
+	"fmt"
+	"maps"
+	"runtime/debug"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
-	"github.com/graft-dev/graft/host/internal/output"
-	"github.com/graft-dev/graft/host/internal/rest"
-	"github.com/graft-dev/graft/host/internal/value"
-	"github.com/graft-dev/graft/storage/graph"
 )
 
-// maxBacklog is how many messages may wait for a tenant's hub. Past it the clients are dropped,
-// which tells them that they have missed something.
-const maxBacklog = 10000
+// maxBacklog is how many bytes of messages may wait for a tenant's hub. Past it the clients are
+// dropped, which tells them that they have missed something.
+const maxBacklog = 32 << 20
 
 // hub holds one tenant's clients on this node, and delivers its messages in order.
 type hub struct {
@@ -28,17 +25,12 @@ type hub struct {
 	// subscribers counts the clients that have subscribed to types.
 	subscribers atomic.Int32
 
-	mu         sync.Mutex
-	clients    map[*client]bool
-	backlog    []message
-	delivering bool
-}
-
-// subscription is what a client wants to hear of. Clients with the same one share the work.
-type subscription struct {
-	user graph.ID
-	// types are comma-separated names, or "".
-	types, view string
+	mu      sync.Mutex
+	clients map[*client]bool
+	backlog []message
+	// backlogSize counts the backlog as it was encoded, and overflowed is set when a message is lost.
+	backlogSize            int
+	overflowed, delivering bool
 }
 
 func (h *hub) add(c *client) {
@@ -71,28 +63,23 @@ func (h *hub) remove(c *client) {
 func (h *hub) snapshot() []*client {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	clients := make([]*client, 0, len(h.clients))
-	for c := range h.clients {
-		clients = append(clients, c)
-	}
-	return clients
+	return slices.Collect(maps.Keys(h.clients))
 }
 
-func (h *hub) dropClients(chosen func(*client) bool) {
-	for _, c := range h.snapshot() {
-		if chosen(c) {
-			h.remove(c)
-		}
+func (h *hub) drop(clients []*client) {
+	for _, c := range clients {
+		h.remove(c)
 	}
 }
 
-func (h *hub) enqueue(m message) {
+// enqueue takes a message of any size while the backlog has room, as one bulk request makes just one.
+func (h *hub) enqueue(m message, size int) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if len(h.clients) == 0 || len(h.backlog) > maxBacklog {
+	if h.overflowed = h.backlogSize > maxBacklog; h.overflowed || len(h.clients) == 0 {
 		return
 	}
-	if h.backlog = append(h.backlog, m); !h.delivering {
+	if h.backlog, h.backlogSize = append(h.backlog, m), h.backlogSize+size; !h.delivering {
 		h.delivering = true
 		go h.deliverBacklog()
 	}
@@ -101,18 +88,30 @@ func (h *hub) enqueue(m message) {
 func (h *hub) deliverBacklog() {
 	for {
 		h.mu.Lock()
-		backlog := h.backlog
-		h.backlog, h.delivering = nil, len(backlog) > 0
+		backlog, overflowed := h.backlog, h.overflowed
+		h.backlog, h.backlogSize, h.overflowed, h.delivering = nil, 0, false, len(backlog) > 0
 		h.mu.Unlock()
 		switch {
 		case len(backlog) == 0:
 			return
-		case len(backlog) > maxBacklog:
-			h.dropClients(func(*client) bool { return true })
+		case overflowed:
+			h.drop(h.snapshot())
 		default:
 			h.deliver(backlog)
 		}
 	}
+}
+
+// guarded turns a panic into an error. The work for streams runs outside any request, where a panic
+// would end the process.
+func (h *hub) guarded(work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v", cause)
+			h.app.Log.Error("An event stream failed", "error", err, "stack", string(debug.Stack()))
+		}
+	}()
+	return work()
 }
 
 func (h *hub) deliver(messages []message) {
@@ -121,15 +120,15 @@ func (h *hub) deliver(messages []message) {
 		groups[c.subscription] = append(groups[c.subscription], c)
 	}
 	for wanted, clients := range groups {
-		err := h.frames(wanted, messages, func(frames []byte) {
+		send := func(frames []byte) {
 			for _, c := range clients {
 				if !c.send(frames) {
 					h.remove(c)
 				}
 			}
-		})
-		for i := 0; err != nil && i < len(clients); i++ {
-			h.remove(clients[i])
+		}
+		if h.guarded(func() error { return h.frames(wanted, messages, send) }) != nil {
+			h.drop(clients)
 		}
 	}
 }
@@ -155,8 +154,8 @@ func (h *hub) frames(wanted subscription, messages []message, send func([]byte))
 		}
 		var frames []byte
 		for _, m := range messages {
-			if e := m.Event; e != nil && (e.Users[wanted.user] || wanted.user.IsZero() && e.Anonymous || !wanted.user.IsZero() && e.SignedIn) {
-				frames = append(frames, e.Frame...)
+			if m.Event != nil && m.Event.isFor(wanted.user) {
+				frames = append(frames, m.Event.Frame...)
 			}
 			for _, c := range m.Changes {
 				if frames = wanted.appendChange(frames, tx, c); len(frames) >= sendFrom {
@@ -171,52 +170,3 @@ func (h *hub) frames(wanted subscription, messages []message, send func([]byte))
 		return nil
 	})
 }
-
-// authorize asks for the permission that a GET of each type's collection would need.
-func (s subscription) authorize(k *kernel.Kernel, tx *objects.Tx) error {
-	if s.types == "" || tx.Caller().Admin {
-		return nil
-	}
-	for name := range strings.SplitSeq(s.types, ",") {
-		if s.view != "public" {
-			name += "/_" + rest.Capitalized(s.view)
-		}
-		if err := k.Authorize(tx, http.MethodGet, name); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s subscription) appendChange(frames []byte, tx *objects.Tx, c change) []byte {
-	t := tx.Schema().Type(c.Type)
-	if t == nil || !slices.ContainsFunc(strings.Split(s.types, ","), t.Is) {
-		return frames
-	}
-	var data []byte
-	if c.Kind == "deleted" && c.Audience.Includes(tx) {
-		data = value.AppendJSON(nil, value.MapOf("id", c.ID.String(), "type", c.Type))
-	} else if o := tx.Get(c.ID); o != nil && c.Kind != "deleted" {
-		_ = tx.ReadOnly(func() (err error) {
-			if data, err = output.JSON(tx, s.view, o); err != nil {
-				data = value.AppendJSON(nil, value.MapOf("id", c.ID.String(), "type", c.Type))
-			}
-			return nil
-		})
-	}
-	if data == nil {
-		return frames
-	}
-	return appendFrame(frames, c.Kind, string(data))
-}
-
-// appendFrame gives each line of data its own field, so that data cannot start another event.
-func appendFrame(frames []byte, name, data string) []byte {
-	frames = append(append(frames, "event: "...), name...)
-	for line := range strings.SplitSeq(lineEnds.Replace(data), "\n") {
-		frames = append(append(frames, "\ndata: "...), line...)
-	}
-	return append(frames, "\n\n"...)
-}
-
-var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")

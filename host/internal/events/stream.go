@@ -66,10 +66,8 @@ func (c *client) take() [][]byte {
 // admit checks a request for a stream, and says what it subscribes to.
 func admit(c *kernel.Call) (wanted subscription, err error) {
 	err = c.Run(func(tx *objects.Tx) error {
-		if !tx.Caller().Admin {
-			if err := c.Kernel.Authorize(tx, c.Request.Method, signature); err != nil {
-				return err
-			}
+		if err := c.Kernel.Authorize(tx, c.Request.Method, signature); err != nil {
+			return err
 		}
 		params, err := c.Request.Query()
 		if err != nil {
@@ -119,7 +117,11 @@ func (s *service) serve(c *kernel.Call) error {
 			}
 		}
 		listener.stream(w, stop, max(heartbeat.Get(h.app.Config), 10*time.Millisecond), func() bool {
-			now, err := admit(&again)
+			var now subscription
+			err := h.guarded(func() (err error) {
+				now, err = admit(&again)
+				return err
+			})
 			return err == nil && now == wanted
 		})
 	}
