@@ -236,7 +236,7 @@ func (h hint) condition(operand any) (query.Cond, bool) {
 func fits(p *schema.Property, v any, ordered bool) bool {
 	switch v := v.(type) {
 	case string:
-		return v != "" && (p.Kind == schema.String && (!ordered || !p.System) || p.Kind == schema.Enum && !ordered)
+		return v != "" && (p.Kind == schema.String && (!ordered || !p.System && !p.Folded) || p.Kind == schema.Enum && !ordered)
 	case int64:
 		return p.Kind == schema.Integer || p.Kind == schema.Long || p.Kind == schema.Date || p.Kind == schema.Double && int64(float64(v)) == v
 	case float64:

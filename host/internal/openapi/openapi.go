@@ -37,10 +37,8 @@ func Install(k *kernel.Kernel) error {
 
 func serve(c *kernel.Call) error {
 	return c.Run(func(tx *objects.Tx) error {
-		if !tx.Caller().Admin {
-			if err := c.Kernel.Authorize(tx, c.Request.Method, "_openapi"); err != nil {
-				return err
-			}
+		if err := c.Kernel.Authorize(tx, c.Request.Method, "_openapi"); err != nil {
+			return err
 		}
 		name, err := url.PathUnescape(c.Rest)
 		tag, isJSON := strings.CutSuffix(name, ".json")

@@ -1,8 +1,6 @@
 package system
 
 import (
-	"context"
-
 	"github.com/graft-dev/graft/host/internal/eventlog"
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/kernel"
@@ -120,40 +118,4 @@ func changeNodePropertyKey(tx *objects.Tx, parameters *value.Map) error {
 		}
 		return nil
 	})
-}
-
-// clearDatabase drops the tenant's keys in one step of the store's own, which unlike a transaction
-// has no limit on its size. A crash right after it leaves a first start.
-func clearDatabase(k *kernel.Kernel, tx *objects.Tx) error {
-	var name string
-	var hash any
-	if me := tx.Me(); me != nil {
-		name, hash = me.Name(), me.Stored("password")
-	}
-	app, response, ctx := tx.App, tx.Response, context.WithoutCancel(tx.Context())
-	restart := func(tx *objects.Tx) error {
-		if err := k.Initialize(tx); err != nil || len(tx.All("User")) > 0 {
-			return err
-		}
-		// A tenant's first password is known to its operator only, so the caller keeps theirs.
-		admin, err := tx.Create("User", value.MapOf("name", name, "isAdmin", true))
-		if err != nil {
-			return err
-		}
-		return admin.Store("password", hash)
-	}
-	tx.AfterCommit(func() {
-		if app.IsDefault() {
-			defer k.Pause()()
-		}
-		err := app.Store.DropTenant(ctx, app.Name)
-		if app.FlushCaches(); err == nil {
-			err = app.RunAsSuperuser(ctx, restart)
-		}
-		if err != nil {
-			app.Log.Error("Clearing the database failed", "error", err)
-			response.Fail(fault.From(err))
-		}
-	})
-	return nil
 }

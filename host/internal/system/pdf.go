@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/http"
 	"os/exec"
+	"slices"
 	"strings"
 	"time"
 
@@ -52,11 +53,20 @@ func servePDF(c *kernel.Call) error {
 	if !c.App.HasFeature("pdf") {
 		return fault.Forbidden("An operator has not given this tenant the feature pdf")
 	}
+	headers := slices.Clone(c.Response.Headers)
 	if err := c.Forward("/structr/html/" + c.Rest); err != nil || cmp.Or(c.Response.Status, http.StatusOK) != http.StatusOK {
 		return err
 	}
+	err := convertToPDF(c, command)
+	if err != nil {
+		c.Response.Headers = headers // the page's own could make a cache keep the error
+	}
+	return err
+}
+
+// convertToPDF replaces the page in the response.
+func convertToPDF(c *kernel.Call, command []string) error {
 	if c.Response.Stream != nil || c.Response.Headers.Get("Accept-Ranges") != "" {
-		c.Response.Headers = nil
 		return fault.NotFound("This path is a file, not a page")
 	}
 	ctx, cancel := context.WithTimeout(c.Context, pdfTimeout)

@@ -5,13 +5,13 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/url"
-	"os"
 	"os/exec"
 	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/graft-dev/graft/host/internal/apptest"
+	"github.com/graft-dev/graft/internal/testkit"
 )
 
 func wantText(t *testing.T, r *apptest.Response, parts ...string) {
@@ -60,11 +60,7 @@ func TestProxyFetchesOnlyWhatIsAllowed(t *testing.T) {
 }
 
 func TestPDFShowsThePageAsItsCallerSeesIt(t *testing.T) {
-	for _, tool := range []string{"htmldoc", "pdftotext"} {
-		if _, err := exec.LookPath(tool); err != nil && os.Getenv("CI") == "" {
-			t.Skipf("needs %s", tool)
-		}
-	}
+	testkit.Need(t, "htmldoc", "pdftotext")
 	app := apptest.Start(t, "pdfservlet.renderer = htmldoc --webpage --quiet --charset utf-8 --no-localfiles -t pdf -")
 	const page = `{name: report, source: "<html><body><h1>Report for ${me.name} on ${request.topic}</h1></body></html>"}`
 	app.Admin.Create("Page", page)
@@ -83,10 +79,21 @@ func TestPDFShowsThePageAsItsCallerSeesIt(t *testing.T) {
 
 func TestAFailingRendererIsABadGateway(t *testing.T) {
 	app := apptest.Start(t, `pdfservlet.renderer = "no such renderer" --flag`)
-	app.Admin.Create("Page", `{name: report, source: "<p>x</p>"}`)
-	app.Admin.Do("GET", "/structr/pdf/report", nil).Want(502)
+	app.Admin.Create("Page", `{name: report, source: "<p>x</p>", cacheForSeconds: 60, visibleToPublicUsers: true}`)
+	if kept := app.Anonymous.Do("GET", "/structr/pdf/report", nil).Want(502).Header.Get("Cache-Control"); kept != "" {
+		t.Errorf("the error has the page's Cache-Control, %s", kept)
+	}
 	if !strings.Contains(app.Log(), "no such renderer") {
 		t.Error("the log does not name the command")
+	}
+}
+
+func TestAnEmptyPageIsNoFailureOfTheRenderer(t *testing.T) {
+	testkit.Need(t, "cat")
+	app := apptest.Start(t, "pdfservlet.renderer = cat")
+	app.Admin.Create("Page", `{name: report}`)
+	if got := app.Admin.Get("/structr/pdf/report").Header.Get("Content-Type"); got != "application/pdf" {
+		t.Errorf("the answer is %s", got)
 	}
 }
 
