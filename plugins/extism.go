@@ -160,11 +160,11 @@ func extismInput(call *Call) []byte {
 
 // extismFailure keeps an error that is an error object already, and makes one of any other.
 func extismFailure(status uint32, failure []byte) error {
-	var object abi.Error
-	if json.Unmarshal(failure, &object) == nil && object.Code != 0 {
+	var head struct{ Code int }
+	if json.Unmarshal(failure, &head) == nil && head.Code != 0 {
 		return &GuestError{JSON: bytes.Clone(failure)}
 	}
-	object = abi.Error{Code: http.StatusUnprocessableEntity, Message: string(failure), Errors: []abi.ErrorDetail{}}
+	object := abi.Error{Code: http.StatusUnprocessableEntity, Message: string(failure), Errors: []abi.ErrorDetail{}}
 	if len(failure) == 0 {
 		object.Message = fmt.Sprintf("the plugin returned %d", int32(status))
 	}

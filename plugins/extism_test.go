@@ -82,6 +82,22 @@ func TestExtismPluginsDoWhatTheyDoInExtismsOwnHost(t *testing.T) {
 	}
 }
 
+func TestExtismRequestsAreBounded(t *testing.T) {
+	rt := newRuntime(t, plugins.Options{})
+	huge := `{"url":"http://127.0.0.1/","headers":{"a":"` + strings.Repeat("x", 1<<20) + `"}}`
+	_, err := request(rt, patient(), callWith(load(t, rt, testplugins.Wasm("extism-relay")), "fetch", huge))
+	if token(err) != abi.TokenTrap || !strings.Contains(err.Error(), "1 MiB") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestExtismPluginThatReadsItsConfigWhileStartingIsRefused(t *testing.T) {
+	_, err := newRuntime(t, plugins.Options{}).Load(t.Context(), testplugins.Wasm("extism-start"))
+	if token(err) != abi.TokenInvalidModule || !strings.Contains(err.Error(), "cannot be used while a module starts") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestExtismPluginsHaveTheSameLimits(t *testing.T) {
 	rt := newRuntime(t, plugins.Options{})
 	m := load(t, rt, testplugins.Wasm("extism-relay"))

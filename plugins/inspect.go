@@ -96,13 +96,15 @@ func spell(signature meter.Signature) string {
 const (
 	maxDeclared = 1000
 	maxNameSize = 200
+	// maxDescription is in bytes. Decoded, a description can take thirty times as much.
+	maxDescription = 256 << 10
 )
 
 // Describe asks a module for its functions and methods, and checks the answer.
 func (m *Module) Describe(ctx context.Context) (abi.Description, error) {
 	description := abi.Description{Functions: extismFunctions(m.info)}
 	if !m.extism {
-		s := m.runtime.NewSession(SessionOptions{Context: ctx, Limits: m.runtime.options.Limits})
+		s := m.runtime.NewSession(SessionOptions{Context: ctx, Limits: m.runtime.options.Limits.Lower(Limits{Output: maxDescription})})
 		defer s.Close()
 		reply, err := s.Invoke(Call{Module: m, Invocation: abi.Invocation{Kind: abi.KindDescribe}})
 		var failure *Error

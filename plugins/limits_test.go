@@ -189,3 +189,21 @@ func TestNativeStackCountsAsMemory(t *testing.T) {
 		t.Errorf("got %v, want the bound on all guests", err)
 	}
 }
+
+// A trap costs the instance, and the next one of such a module repeats the start.
+func TestRepeatedStartsCountAgainstTheTimeLimit(t *testing.T) {
+	rt := newRuntime(t, plugins.Options{})
+	slow, err := load(t, rt, testplugins.Wasm("probe")).Derive(t.Context(), method(nil, "retable", ""), method(nil, "sleep", ""))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer slow.Release()
+	s := rt.NewSession(plugins.SessionOptions{Limits: plugins.Limits{Timeout: 200 * time.Millisecond}})
+	defer s.Close()
+	for range 20 { // of 20 ms each
+		_, _ = s.Invoke(method(slow, "outside", ""))
+	}
+	if token(s.Err()) != abi.TokenTimeLimit {
+		t.Errorf("the session ended with %v", s.Err())
+	}
+}

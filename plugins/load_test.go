@@ -160,3 +160,26 @@ func TestInspect(t *testing.T) {
 		t.Errorf("got %+v, %v", info, err)
 	}
 }
+
+// The sweep for idle instances holds a reference to each module, also to one whose load is just ending.
+func TestSweepsDoNotFreeAModuleThatIsBeingLoaded(t *testing.T) {
+	rt := newRuntime(t, plugins.Options{IdleTime: 2 * time.Nanosecond})
+	wasm := testplugins.Wasm("hello")
+	for range 500 {
+		m, err := rt.Load(t.Context(), wasm)
+		if err != nil {
+			t.Fatal(err)
+		}
+		expect(t, rt, method(m, "hello", ""), `"hello"`)
+		m.Release()
+	}
+}
+
+func TestADescriptionIsBounded(t *testing.T) {
+	rt := newRuntime(t, plugins.Options{})
+	// The guest's memory is zero beyond its texts, so only the reply's length is changed: to 300,000.
+	wasm := helloWith(t, "\x41\x00\x41\xc7\x00\x10\x01\x05\x41\x80\x01\x41\x07", "\x41\x00\x41\xe0\xa7\x12\x10\x01\x05\x41\x00\x41\x07")
+	if _, err := load(t, rt, wasm).Describe(t.Context()); token(err) != abi.TokenInvalidModule || !strings.Contains(err.Error(), "256 KiB") {
+		t.Errorf("got %v", err)
+	}
+}

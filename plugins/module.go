@@ -112,6 +112,8 @@ func (m *Module) start(ctx context.Context, setup []Call) error {
 	var failure *Error
 	if errors.As(err, &failure) {
 		return &Error{Token: abi.TokenInvalidModule, Message: "while the module was starting, " + failure.Message, Stack: failure.Stack}
+	} else if errors.As(err, new(*GuestError)) && m.parent == nil {
+		return invalidModule("while the module was starting, a host operation failed: %s", err)
 	} else if err != nil {
 		return err
 	}
@@ -193,13 +195,16 @@ func (m *Module) get(s *Session) (*instance, error) {
 // replayStart uses the time of the session that waits, but not its fuel, which must not depend on
 // what the pool held.
 func (m *Module) replayStart(waiting *Session, in *instance) error {
-	limits := m.runtime.options.Limits.Lower(Limits{Timeout: max(1, time.Until(waiting.Deadline()))})
+	limits := m.runtime.options.Limits.Lower(Limits{Timeout: max(1, waiting.leftAt(waiting.begin()))})
 	s := m.runtime.NewSession(SessionOptions{Context: waiting.options.Context, Limits: limits, Account: waiting.options.Account})
 	defer s.Close()
 	defer s.forget(in)
 	err := s.initialise(in)
 	for i := 0; err == nil && i < len(m.setup); i++ {
 		_, err = s.run(in, &m.setup[i])
+	}
+	if waiting.leftAt(waiting.end()) <= 0 {
+		return waiting.timeIsUp()
 	}
 	return err
 }

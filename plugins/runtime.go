@@ -29,10 +29,10 @@ import (
 
 // Defaults of [Options].
 const (
-	DefaultTotalMemory    = 2 << 30
-	DefaultCompileTimeout = 2 * time.Minute
-	DefaultCompileMemory  = 2 << 30
-	DefaultIdleTime       = 30 * time.Second
+	defaultTotalMemory    = 2 << 30
+	defaultCompileTimeout = 2 * time.Minute
+	defaultCompileMemory  = 2 << 30
+	defaultIdleTime       = 30 * time.Second
 )
 
 // Options configures a [Runtime]. Zero values take the defaults.
@@ -94,8 +94,8 @@ type load struct {
 func New(options Options) (*Runtime, error) {
 	options.Limits = cmp.Or(options.Limits, DefaultLimits())
 	options.Limits.Memory = stricter(options.Limits.Memory, 4<<30-engine.PageSize)
-	options.TotalMemory = cmp.Or(options.TotalMemory, DefaultTotalMemory)
-	options.IdleTime = cmp.Or(options.IdleTime, DefaultIdleTime)
+	options.TotalMemory = cmp.Or(options.TotalMemory, defaultTotalMemory)
+	options.IdleTime = cmp.Or(options.IdleTime, defaultIdleTime)
 	r := &Runtime{options: options, turns: turns.New(), account: &Account{}, loads: map[string]*load{}, modules: map[*Module]struct{}{}}
 	cache := options.CacheDir
 	var err error
@@ -105,7 +105,7 @@ func New(options Options) (*Runtime, error) {
 		}
 		r.temporary = cache
 	}
-	r.compiler, err = compile.New(options.Engine, cache, cmp.Or(options.CompileTimeout, DefaultCompileTimeout), cmp.Or(options.CompileMemory, DefaultCompileMemory))
+	r.compiler, err = compile.New(options.Engine, cache, cmp.Or(options.CompileTimeout, defaultCompileTimeout), cmp.Or(options.CompileMemory, defaultCompileMemory))
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(r.temporary))
 	}
@@ -118,7 +118,7 @@ func isWritable(dir string) bool {
 	if dir == "" || os.MkdirAll(dir, 0o700) != nil {
 		return false
 	}
-	trial, err := os.MkdirTemp(dir, "draft-")
+	trial, err := os.MkdirTemp(dir, "graft-trial-")
 	return err == nil && os.Remove(trial) == nil
 }
 
@@ -182,13 +182,14 @@ func (r *Runtime) finishLoad(l *load, hash string, wasm []byte) {
 	if l.module, l.err = module, err; err != nil {
 		delete(r.loads, hash)
 	} else {
-		module.references.Store(int64(l.waiters))
+		// It has one reference already, and a sweep for idle instances may hold another.
+		module.references.Add(int64(l.waiters - 1))
 	}
 	close(l.done)
 }
 
 func (r *Runtime) open(hash string, wasm []byte) (*Module, error) {
-	program, info, err := r.compiler.Open(r.life, hash, wasm, func(info *meter.Info) ([]engine.Import, error) {
+	code, err := r.compiler.Open(r.life, hash, wasm, func(info *meter.Info) ([]engine.Import, error) {
 		if err := r.checkMemory(info); err != nil {
 			return nil, err
 		}
@@ -205,9 +206,9 @@ func (r *Runtime) open(hash string, wasm []byte) (*Module, error) {
 	case err != nil:
 		return nil, err
 	}
-	m := &Module{runtime: r, hash: hash, program: program, info: info, extism: isExtism(info), codeSize: int64(len(wasm))}
+	m := &Module{runtime: r, hash: hash, program: code.Program, info: code.Info, extism: isExtism(code.Info), codeSize: code.Size}
 	if err := m.start(r.life, nil); err != nil {
-		program.Close()
+		code.Program.Close()
 		return nil, err
 	}
 	return m, nil

@@ -3,10 +3,13 @@ package compile
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
+	"runtime"
 	"slices"
 	"time"
 
@@ -15,6 +18,16 @@ import (
 
 // maxCacheBytes bounds the cache. The entries that were used longest ago go first.
 const maxCacheBytes = 2 << 30
+
+// draftPrefix starts the name of an entry that a worker is still writing.
+const draftPrefix = "graft-draft-"
+
+func entryName(engineID, hash string) string {
+	return fmt.Sprintf("%s-%s-m%d-%s", engineID, runtime.GOARCH, meter.Version, hash)
+}
+
+// ownName matches entries and drafts, of any release. The cache's folder may hold other things too.
+var ownName = regexp.MustCompile(`^(.+-m\d+-[0-9a-f]{64}|` + draftPrefix + `\d+)$`)
 
 // entry is the content of infoFile.
 type entry struct {
@@ -58,7 +71,7 @@ func prune(root string, limit int64) {
 	total := int64(0)
 	listed, _ := os.ReadDir(root)
 	for _, item := range listed {
-		if info, err := item.Info(); err == nil && item.IsDir() {
+		if info, err := item.Info(); err == nil && item.IsDir() && ownName.MatchString(item.Name()) {
 			path := filepath.Join(root, item.Name())
 			bytes := sizeOf(path)
 			entries, total = append(entries, sized{path, info.ModTime(), bytes}), total+bytes

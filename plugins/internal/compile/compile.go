@@ -67,47 +67,55 @@ func (c *Compiler) Engine() engine.Engine { return c.engine }
 // Linker returns the host functions for a module, or the reason why it cannot be run.
 type Linker func(*meter.Info) ([]engine.Import, error)
 
-// Open returns the program of a module with that SHA-256, and compiles it unless it is cached.
-func (c *Compiler) Open(ctx context.Context, hash string, wasm []byte, link Linker) (engine.Program, *meter.Info, error) {
-	dir := filepath.Join(c.root, fmt.Sprintf("%s-%s-m%d-%s", c.engine.ID(), runtime.GOARCH, meter.Version, hash))
-	program, info, err := c.openCached(dir, link)
-	if err == nil {
-		return program, info, nil
+// Code is a compiled module.
+type Code struct {
+	Program engine.Program
+	Info    *meter.Info
+	// Size is that of the metered module, which can be many times that of the original.
+	Size int64
+}
+
+// Open returns the code of a module with that SHA-256, and compiles it unless it is cached.
+func (c *Compiler) Open(ctx context.Context, hash string, wasm []byte, link Linker) (Code, error) {
+	dir := filepath.Join(c.root, entryName(c.engine.ID(), hash))
+	if code, err := c.openCached(dir, link); err == nil {
+		return code, nil
 	}
 	// Most bad modules are refused here, without waiting for a worker.
-	if _, info, err = meter.Rewrite(wasm); err != nil {
-		return nil, nil, Refusal(err.Error())
+	_, info, err := meter.Rewrite(wasm)
+	if err != nil {
+		return Code{}, Refusal(err.Error())
 	}
 	if _, err := link(info); err != nil {
-		return nil, nil, err
+		return Code{}, err
 	}
 	for attempt := 1; ; attempt++ {
 		if err := c.runWorker(ctx, dir, wasm); err != nil {
-			return nil, nil, err
+			return Code{}, err
 		}
-		if program, info, err = c.openCached(dir, link); err == nil || attempt == 2 {
-			return program, info, err
+		if code, err := c.openCached(dir, link); err == nil || attempt == 2 {
+			return code, err
 		}
 		// The entry is damaged, and the worker took it for finished.
 		if err := os.RemoveAll(dir); err != nil {
-			return nil, nil, err
+			return Code{}, err
 		}
 	}
 }
 
-func (c *Compiler) openCached(dir string, link Linker) (engine.Program, *meter.Info, error) {
+func (c *Compiler) openCached(dir string, link Linker) (Code, error) {
 	entry, metered, err := readEntry(dir)
 	if err != nil {
-		return nil, nil, err
+		return Code{}, err
 	}
 	imports, err := link(entry.Info)
 	if err != nil {
-		return nil, nil, err
+		return Code{}, err
 	}
 	now := time.Now()
 	_ = os.Chtimes(dir, now, now) // only decides what is pruned first
 	program, err := c.engine.Open(metered, dir, imports)
-	return program, entry.Info, err
+	return Code{program, entry.Info, int64(len(metered))}, err
 }
 
 func (c *Compiler) runWorker(ctx context.Context, dir string, wasm []byte) error {

@@ -72,7 +72,7 @@ func (j job) run() error {
 	}
 	debug.SetGCPercent(300)
 	debug.SetMemoryLimit(j.Memory / 2)
-	draft, err := os.MkdirTemp(root, "draft-")
+	draft, err := os.MkdirTemp(root, draftPrefix)
 	if err != nil {
 		return err
 	}

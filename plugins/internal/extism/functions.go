@@ -12,8 +12,8 @@ import (
 
 // The modules that an Extism plugin imports from.
 const (
-	EnvModule  = "extism:host/env"
-	UserModule = "extism:host/user"
+	envModule  = "extism:host/env"
+	userModule = "extism:host/user"
 )
 
 // OpHTTP is the host operation behind http_request. It takes a [Request] and answers with a [Response].
@@ -34,8 +34,11 @@ type Response struct {
 	Body    []byte            `json:"body"`
 }
 
-// ErrRequest means that a plugin described an HTTP request in something other than JSON.
-var ErrRequest = errors.New("the plugin's HTTP request is not valid JSON")
+// maxRequestHead bounds an HTTP request's URL and headers, which take far more once decoded.
+const maxRequestHead = 1 << 20
+
+// ErrRequest means that a plugin's description of an HTTP request cannot be read.
+var ErrRequest = errors.New("the plugin's HTTP request is not valid JSON of at most 1 MiB")
 
 // Function is one import.
 type Function struct {
@@ -46,11 +49,11 @@ type Function struct {
 
 // Lookup returns the function of that name.
 func Lookup(module, name string) (Function, bool) {
-	if module == UserModule && name == "graft_call" {
+	if module == userModule && name == "graft_call" {
 		return Function{"II:I", (*Kernel).call}, true
 	}
 	function, ok := functions[name]
-	return function, ok && module == EnvModule
+	return function, ok && module == envModule
 }
 
 // infoLevel is Extism's number for the least important lines that a plugin should send.
@@ -188,7 +191,7 @@ func (k *Kernel) varSet(p []uint64) (uint64, error) {
 
 func (k *Kernel) httpRequest(p []uint64) (uint64, error) {
 	var request Request
-	if json.Unmarshal(k.block(p[0]), &request) != nil {
+	if head := k.block(p[0]); len(head) > maxRequestHead || json.Unmarshal(head, &request) != nil {
 		return 0, ErrRequest
 	}
 	request.Method, request.Body = strings.ToUpper(request.Method), k.block(p[1])

@@ -71,6 +71,9 @@ func (m *module) parseCode(r *reader) {
 		whole = whole[:0]
 		b.rewrite(m.types[typeIndex], &whole)
 		m.sections[sectionCode].add().sized(whole)
+		if len(m.sections[sectionCode].entries) > 2*len(r.data)+maxAddedBytes {
+			refuse("the module has too many loops and bulk instructions for its size")
+		}
 		if allLocals += b.locals; allLocals > maxAllLocals {
 			refuse("the module has more than %d locals in all", maxAllLocals)
 		}

@@ -46,13 +46,11 @@ const (
 
 const (
 	stackBits = 24
-	// MaxStack is the most stack that a gauge can hold, in slots of about 8 bytes.
-	MaxStack = 1<<(stackBits-1) - 1
 	// exhausted has the sign bits of both parts of the gauge.
 	exhausted = -1<<63 | 1<<(stackBits-1)
 )
 
-// Gauge packs fuel and free stack.
+// Gauge packs fuel and free stack, which is in slots of about 8 bytes and below 1<<23.
 func Gauge(fuel, stack int64) uint64 { return uint64(fuel<<stackBits + stack) }
 
 // SplitGauge is the inverse of [Gauge]. Either part may be negative.
@@ -79,6 +77,9 @@ const (
 	maxBodyBytes      = 4 << 20
 	maxNesting        = 20_000
 	maxNameBytes      = 512
+	// maxAddedBytes is how far the metered code may exceed twice the module's size. The server itself
+	// runs the pass, which makes 50 bytes of an empty loop.
+	maxAddedBytes = 16 << 20
 )
 
 // Signature is a function type: one letter for each parameter, a colon, and one for each result.

@@ -80,8 +80,9 @@ func TestVersionCoversTheOutput(t *testing.T) {
 }
 
 func TestGaugeRoundTrips(t *testing.T) {
+	const maxStack = 1<<(stackBits-1) - 1
 	for _, fuel := range []int64{-1 << 32, -1, 0, 1, 1 << 30} {
-		for _, stack := range []int64{-MaxStack, -1, 0, 1, MaxStack} {
+		for _, stack := range []int64{-maxStack, -1, 0, 1, maxStack} {
 			gauge := Gauge(fuel, stack)
 			if f, s := SplitGauge(gauge); f != fuel || s != stack || (int64(gauge)&exhausted != 0) != (fuel < 0 || stack < 0) {
 				t.Errorf("%d, %d came back as %d, %d from %x", fuel, stack, f, s, gauge)
@@ -104,6 +105,15 @@ func withBody(body string) string {
 		section(sectionMemory, "\x01\x00\x01") + section(sectionCode, "\x01"+string(code))
 }
 
+// manyLoops is a module of 3 MB whose metered form would have 50 MB.
+func manyLoops() string {
+	const functions = 10
+	var code writer
+	code.sized([]byte("\x00" + strings.Repeat("\x03\x40\x0b", 100_000) + "\x0b"))
+	return header + section(sectionType, "\x01\x60\x00\x00") + section(sectionFunction, "\x0a"+strings.Repeat("\x00", functions)) +
+		section(sectionCode, "\x0a"+strings.Repeat(string(code), functions))
+}
+
 func TestRefusals(t *testing.T) {
 	for _, test := range [][2]string{
 		// What a guest would need to reach the gauge, or to leave without paying.
@@ -123,6 +133,7 @@ func TestRefusals(t *testing.T) {
 		{"tables have more than", header + section(sectionTable, "\x01\x70\x00\xff\xff\xff\xff\x0f")},
 		{"4294967295 types", header + section(sectionType, "\xff\xff\xff\xff\x0f")},
 		{"4 GiB", header + section(sectionMemory, "\x01\x00\x80\x80\x04")},
+		{"too many loops", manyLoops()},
 		// Features.
 		{"exception handling", withBody("\x00\x1f\x40\x00\x0b\x0b")},
 		{"exception handling", header + section(sectionTag, "\x00")},
