@@ -86,6 +86,8 @@ const (
 	TokenInvalidReply    = "invalid_reply"
 	TokenInvalidModule   = "invalid_module"
 	TokenUnknownFunction = "unknown_function"
+	// TokenPluginError is given to an entry of a guest's [Error] that has no token.
+	TokenPluginError = "plugin_error"
 	// TokenNotAllowed means that the plugin's allow list lacks the operation, type or host.
 	TokenNotAllowed = "not_allowed"
 )

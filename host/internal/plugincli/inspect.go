@@ -2,8 +2,6 @@ package plugincli
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"fmt"
 	"strings"
 
@@ -11,9 +9,10 @@ import (
 
 	"github.com/graft-dev/graft/abi"
 	"github.com/graft-dev/graft/host/internal/pluginbuild"
+	"github.com/graft-dev/graft/host/internal/remote"
+	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/plugins"
 	"github.com/graft-dev/graft/plugins/bundle"
-	"github.com/graft-dev/graft/plugins/javascript"
 )
 
 func inspectCommand() *cobra.Command {
@@ -28,7 +27,7 @@ func inspectCommand() *cobra.Command {
 				return err
 			}
 			if err := inspect(command, module); err != nil {
-				return fmt.Errorf("a server would refuse %s: %w", args[0], err)
+				return fmt.Errorf("a server would refuse %s: %s", args[0], remote.Printable(err.Error()))
 			}
 			return nil
 		},
@@ -38,7 +37,7 @@ func inspectCommand() *cobra.Command {
 func inspect(command *cobra.Command, module []byte) error {
 	show := func(label string, lines ...string) {
 		for _, line := range lines {
-			say(command, "%-10s %s", label, printable(line))
+			say(command, "%-10s %s", label, remote.Printable(line))
 			label = ""
 		}
 	}
@@ -53,10 +52,14 @@ func inspect(command *cobra.Command, module []byte) error {
 		if err != nil {
 			return err
 		}
-		show("kind", map[bool]string{false: "graft ABI 1", true: "Extism"}[info.Extism])
+		kind := "graft ABI 1"
+		if info.Extism {
+			kind = "Extism"
+		}
+		show("kind", kind)
 		show("memory", byteSize(info.MemoryBytes)+" before it starts")
 	}
-	description, err := describe(command.Context(), module)
+	description, err := sandbox.Describe(command.Context(), module)
 	if err != nil {
 		return err
 	}
@@ -77,39 +80,4 @@ func endpoints(methods []abi.Method) []string {
 		lines = append(lines, cmp.Or(method.HTTPVerb, "POST")+" "+strings.Join(append(path, method.Name), "/"))
 	}
 	return lines
-}
-
-func describe(ctx context.Context, file []byte) (_ abi.Description, err error) {
-	runtime, err := plugins.New(plugins.Options{CacheDir: plugins.DefaultCacheDir()})
-	if err != nil {
-		return abi.Description{}, err
-	}
-	defer func() { err = errors.Join(err, runtime.Close()) }()
-	module, err := load(ctx, runtime, file)
-	if err != nil {
-		return abi.Description{}, err
-	}
-	defer module.Release()
-	return module.Describe(ctx)
-}
-
-func load(ctx context.Context, runtime *plugins.Runtime, file []byte) (*plugins.Module, error) {
-	script, isScript := bundle.Decode(file)
-	if !isScript {
-		return runtime.Load(ctx, file)
-	}
-	engine, err := runtime.Load(ctx, javascript.Wasm())
-	if err != nil {
-		return nil, err
-	}
-	defer engine.Release()
-	var setup []plugins.Call
-	for _, payload := range javascript.PluginSetup([]byte(script.Script)) {
-		setup = append(setup, plugins.Call{Payload: payload, RawReply: true})
-	}
-	module, err := engine.Derive(ctx, setup...)
-	if err != nil {
-		return nil, errors.New(script.MapStack(err.Error()))
-	}
-	return module, nil
 }

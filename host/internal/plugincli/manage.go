@@ -11,7 +11,6 @@ import (
 	"strings"
 	"text/tabwriter"
 	"time"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -49,7 +48,7 @@ func listCommand(client *remote.Client) *cobra.Command {
 			_, _ = fmt.Fprintln(table, "NAME\tVERSION\tSIZE\tCALLS\tERRORS\tFUNCTIONS") // Flush reports a failed write
 			for _, p := range plugins {
 				_, _ = fmt.Fprintf(table, "%s\t%d\t%s\t%d\t%d\t%s\n",
-					p.Name, p.Version, byteSize(p.Size), p.Stats.Calls, p.Stats.Errors, printable(strings.Join(p.Functions, ", ")))
+					p.Name, p.Version, byteSize(p.Size), p.Stats.Calls, p.Stats.Errors, remote.Printable(strings.Join(p.Functions, ", ")))
 			}
 			return table.Flush()
 		},
@@ -75,7 +74,7 @@ func logsCommand(client *remote.Client) *cobra.Command {
 					return err
 				}
 				for _, line := range lines {
-					say(command, "%s %-5s %s", time.UnixMilli(line.Time).Format(time.DateTime), line.Level, printable(line.Message))
+					say(command, "%s %-5s %s", time.UnixMilli(line.Time).Format(time.DateTime), line.Level, remote.Printable(line.Message))
 					seen = line.Seq
 				}
 				if !follow {
@@ -91,16 +90,6 @@ func logsCommand(client *remote.Client) *cobra.Command {
 	}
 	command.Flags().BoolVarP(&follow, "follow", "f", false, "keep showing new lines")
 	return command
-}
-
-// printable keeps a plugin's text from steering the terminal or passing for another line.
-func printable(text string) string {
-	return strings.ReplaceAll(strings.Map(func(char rune) rune {
-		if unicode.IsControl(char) && char != '\n' && char != '\t' {
-			return unicode.ReplacementChar
-		}
-		return char
-	}, text), "\n", "\n    ")
 }
 
 func callCommand(client *remote.Client) *cobra.Command {

@@ -14,6 +14,7 @@ import (
 	"os"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/spf13/pflag"
 )
@@ -63,14 +64,24 @@ type Error struct {
 }
 
 func (e *Error) Error() string {
-	lines := []string{fmt.Sprintf("%s (%d)", e.Message, e.Code)}
+	lines := []string{fmt.Sprintf("%s (%d)", Printable(e.Message), e.Code)}
 	for _, entry := range e.Errors {
 		var compact bytes.Buffer
 		if json.Compact(&compact, entry) == nil {
-			lines = append(lines, "  "+compact.String())
+			lines = append(lines, "  "+Printable(compact.String()))
 		}
 	}
 	return strings.Join(lines, "\n")
+}
+
+// Printable keeps the text of a server or plugin from steering the terminal or passing for another line.
+func Printable(text string) string {
+	return strings.ReplaceAll(strings.Map(func(char rune) rune {
+		if unicode.IsControl(char) && char != '\n' && char != '\t' {
+			return unicode.ReplacementChar
+		}
+		return char
+	}, text), "\n", "\n    ")
 }
 
 // The password travels in a header that a redirect would carry to another host.

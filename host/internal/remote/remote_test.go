@@ -34,6 +34,8 @@ func TestErrorsSayWhatToDo(t *testing.T) {
 			w.WriteHeader(http.StatusUnauthorized)
 		case "/refused":
 			http.Error(w, `{"code": 422, "message": "No", "errors": [{"token": "trap"}]}`, http.StatusUnprocessableEntity)
+		case "/steering":
+			http.Error(w, `{"message": "No\u001b[2J\ngraft: fine"}`, http.StatusConflict)
 		default:
 			_, _ = w.Write([]byte("<html>"))
 		}
@@ -47,6 +49,7 @@ func TestErrorsSayWhatToDo(t *testing.T) {
 	check("/moved", "redirects to /elsewhere")
 	check("/locked", "GRAFT_PASSWORD")
 	check("/refused", "No (422)\n  {\"token\":\"trap\"}")
+	check("/steering", "No\ufffd[2J\n    graft: fine (409)")
 	check("/other", "did not answer as graft does")
 	server.Close()
 	check("/", "graft serve")

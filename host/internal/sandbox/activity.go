@@ -63,6 +63,9 @@ func (a *activity) record(level, function, message string) {
 func (a *activity) linesAfter(seq int64) []any {
 	a.mu.Lock()
 	defer a.mu.Unlock()
+	if seq > a.lastSeq {
+		seq = 0 // the reader counted before a restart, or before the plugin was removed
+	}
 	lines := []any{}
 	for _, line := range a.lines {
 		if line.seq > seq {

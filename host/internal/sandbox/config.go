@@ -42,6 +42,7 @@ type Limits struct {
 
 // limit is one of the sandbox.* keys that a tenant or plugin can have too.
 type limit struct {
+	fallback   string
 	parse      func(text string) (int64, error)
 	configured func(*config.Config) int64
 	in         func(*Limits) *int64
@@ -49,6 +50,7 @@ type limit struct {
 
 func limitOf[T time.Duration | int | int64](key config.Key[T], in func(*Limits) *int64) limit {
 	return limit{
+		fallback: key.Default,
 		parse: func(text string) (int64, error) {
 			n, err := key.Parse(text)
 			return int64(n), err
@@ -70,11 +72,19 @@ var limitsByName = map[string]limit{
 	"module":  limitOf(moduleKey, func(l *Limits) *int64 { return &l.Module }),
 }
 
-// ConfiguredLimits returns the server's limits.
-func ConfiguredLimits(c *config.Config) Limits {
+// configuredLimits returns the server's limits.
+func configuredLimits(c *config.Config) Limits {
 	var limits Limits
 	for _, l := range limitsByName {
 		*l.in(&limits) = l.configured(c)
+	}
+	return limits
+}
+
+func defaultLimits() Limits {
+	var limits Limits
+	for _, l := range limitsByName {
+		*l.in(&limits), _ = l.parse(l.fallback) // config checks each default
 	}
 	return limits
 }

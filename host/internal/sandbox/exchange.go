@@ -49,3 +49,12 @@ func SendResult(c *kernel.Call, began time.Time, result any) {
 
 // Milliseconds gives a time as the API shows it.
 func Milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
+
+// ObjectOf reads JSON that the server wrote. Anything but an object gives an empty one.
+func ObjectOf(text []byte) *value.Map {
+	parsed, _ := value.Parse(text)
+	if fields, ok := parsed.(*value.Map); ok {
+		return fields
+	}
+	return value.NewMap(0)
+}

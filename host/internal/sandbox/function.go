@@ -31,8 +31,16 @@ type Function struct {
 	tx      *objects.Tx
 }
 
-// held is the modules that a transaction keeps loaded until it ends.
-type held struct{ modules []*loadedModule }
+// held is the plugins that a transaction has asked for. They stay loaded until it ends.
+type held struct{ loads []heldLoad }
+
+// heldLoad keeps a failure too. A start is not counted against a request's limits, so a request
+// must not be able to repeat it.
+type heldLoad struct {
+	key    loadKey
+	loaded *loadedModule
+	err    error
+}
 
 // Function finds a function, and loads its plugin if need be. A missing one is a 422 unknown_function.
 func (sb *Sandbox) Function(tx *objects.Tx, plugin, function string) (*Function, error) {
@@ -61,23 +69,34 @@ func unknownFunction(format string, args ...any) error {
 
 // load returns the active version's module, which stays loaded until the transaction ends.
 func (sb *Sandbox) load(tx *objects.Tx, plugin *Plugin) (*loadedModule, error) {
-	key := loadKey{tx.App, plugin.Name, plugin.Active().SHA256}
-	return sb.hold(tx, key, func() ([]byte, error) { return sb.Module(tx, plugin) })
-}
-
-func (sb *Sandbox) hold(tx *objects.Tx, key loadKey, read func() ([]byte, error)) (*loadedModule, error) {
-	h := objects.Local[held](&tx.Locals)
-	for _, loaded := range h.modules {
-		if loaded.key == key {
-			return loaded, nil
+	key, h := loadKey{tx.App, plugin.Name, plugin.Active().SHA256}, objects.Local[held](&tx.Locals)
+	for _, earlier := range h.loads {
+		if earlier.key == key {
+			return earlier.loaded, earlier.err
 		}
 	}
-	loaded, err := sb.acquire(tx.Context(), key, read)
-	if err == nil {
-		h.modules = append(h.modules, loaded)
+	var err error
+	loaded := sb.loaded.retain(key)
+	if loaded == nil {
+		loaded, err = sb.reload(tx, key, plugin)
+	}
+	if h.loads = append(h.loads, heldLoad{key, loaded, err}); err == nil {
 		tx.OnEnd(loaded.module.Release)
 	}
 	return loaded, err
+}
+
+// reload loads a plugin from the store. Starting it takes time and memory outside the tenant's
+// share, so a tenant other than the default one starts one plugin at a time.
+func (sb *Sandbox) reload(tx *objects.Tx, key loadKey, plugin *Plugin) (*loadedModule, error) {
+	if !tx.App.IsDefault() {
+		reloading := sb.tenant(tx.App).reloading
+		if err := reloading.take(tx.Context()); err != nil {
+			return nil, err
+		}
+		defer reloading.free()
+	}
+	return sb.acquire(tx.Context(), key, func() ([]byte, error) { return sb.Module(tx, plugin) })
 }
 
 // Enter applies the plugin's limits and its allowed types until leave is called. They also hold for
@@ -103,6 +122,9 @@ func (f *Function) Invoke(invocation abi.Invocation, host plugins.Host) ([]byte,
 	defer f.Enter()()
 	invocation.Function = f.Name
 	reply, err := f.sandbox.Session(f.tx).Invoke(plugins.Call{Module: f.Module, Plugin: f.Plugin.Name, Invocation: invocation, Host: guardedHost{f, host}})
+	if object, ok := errors.AsType[*plugins.GuestError](err); ok {
+		return nil, guestFault(object, ObjectOf(invocation.This).Text("type"))
+	}
 	return reply, Fault(f.tx, err)
 }
 

@@ -22,6 +22,8 @@ const (
 	unloadAfter = 10 * time.Minute
 	// loadedVersions is the active version, and the one before for requests that began earlier.
 	loadedVersions = 2
+	// bundleFactor estimates the memory for a bundle's script and decoded source map from its size.
+	bundleFactor = 4
 )
 
 type loadKey struct {
@@ -34,6 +36,8 @@ type loadedModule struct {
 	key    loadKey
 	module *plugins.Module
 	bundle *bundle.Bundle
+	// size estimates the bytes that it holds.
+	size int64
 	// used is the time of its last use, in Unix nanoseconds.
 	used atomic.Int64
 }
@@ -72,18 +76,48 @@ func (sb *Sandbox) acquire(ctx context.Context, key loadKey, read func() ([]byte
 	if err != nil {
 		return nil, err
 	}
-	loaded := &loadedModule{key: key}
-	if script, ok := bundle.Decode(wasm); ok {
-		loaded.bundle = script
+	loaded, err := sb.open(ctx, wasm)
+	if err != nil {
+		return nil, err
+	}
+	loaded.key = key
+	c.add(loaded)
+	return loaded, nil
+}
+
+// open starts a module or a JavaScript bundle. The caller gets a reference.
+func (sb *Sandbox) open(ctx context.Context, file []byte) (loaded *loadedModule, err error) {
+	loaded = &loadedModule{}
+	if script, ok := bundle.Decode(file); ok {
+		loaded.bundle, loaded.size = script, bundleFactor*int64(len(file))
 		loaded.module, err = sb.loadBundle(ctx, script)
 	} else {
-		loaded.module, err = sb.runtime.Load(ctx, wasm)
+		loaded.module, err = sb.runtime.Load(ctx, file)
 	}
 	if err != nil {
 		return nil, err
 	}
-	c.add(loaded)
+	loaded.size += loaded.module.Footprint()
 	return loaded, nil
+}
+
+// Describe does with a module what a server with the default limits does with an upload, but in a
+// runtime of its own.
+func Describe(ctx context.Context, file []byte) (_ abi.Description, err error) {
+	sb := &Sandbox{}
+	if sb.runtime, err = plugins.New(plugins.Options{CacheDir: plugins.DefaultCacheDir(), Limits: startingLimits(defaultLimits())}); err != nil {
+		return abi.Description{}, err
+	}
+	defer func() { err = errors.Join(err, sb.stop()) }()
+	if limit := defaultLimits().Module; int64(len(file)) > limit {
+		return abi.Description{}, tooLarge(limit)
+	}
+	loaded, err := sb.open(ctx, file)
+	if err != nil {
+		return abi.Description{}, err
+	}
+	defer loaded.module.Release()
+	return loaded.module.Describe(ctx)
 }
 
 func (sb *Sandbox) loadBundle(ctx context.Context, script *bundle.Bundle) (*plugins.Module, error) {
@@ -93,7 +127,7 @@ func (sb *Sandbox) loadBundle(ctx context.Context, script *bundle.Bundle) (*plug
 	}
 	module, err := guest.Derive(ctx, setupCalls(javascript.PluginSetup([]byte(script.Script))[len(javascript.Setup()):])...)
 	if object, ok := errors.AsType[*plugins.GuestError](err); ok {
-		return nil, &plugins.Error{Token: abi.TokenInvalidModule, Message: "the plugin's script failed while starting: " + script.MapStack(guestFault(object).Message)}
+		return nil, &plugins.Error{Token: abi.TokenInvalidModule, Message: "the plugin's script failed while starting: " + script.MapStack(guestFault(object, "").Message)}
 	}
 	return module, err
 }
@@ -142,9 +176,9 @@ func (c *moduleCache) add(added *loadedModule) {
 
 	slices.SortFunc(others, func(a, b *loadedModule) int { return cmp.Compare(b.used.Load(), a.used.Load()) })
 	surplus := map[*loadedModule]bool{}
-	all, own, versions := added.module.Footprint(), added.module.Footprint(), 1
+	all, own, versions := added.size, added.size, 1
 	for _, other := range others {
-		size, app := other.module.Footprint(), added.key.app
+		size, app := other.size, added.key.app
 		if other.key.app == app {
 			if other.key.plugin == added.key.plugin {
 				versions++

@@ -70,17 +70,9 @@ func decodePlugin(name string, stored []byte) (*Plugin, error) {
 	if p.find(p.ActiveVersion) < 0 {
 		return nil, fmt.Errorf("the plugin %s lacks its active version", name)
 	}
-	p.Config, p.givenLimits = mapOf(p.ConfigJSON), mapOf(p.LimitsJSON)
+	p.Config, p.givenLimits = ObjectOf(p.ConfigJSON), ObjectOf(p.LimitsJSON)
 	p.limits = Limits{}.with(LimitTexts(p.givenLimits), Limits{}).Limits
 	return p, nil
-}
-
-func mapOf(text json.RawMessage) *value.Map {
-	parsed, _ := value.Parse(text)
-	if fields, ok := parsed.(*value.Map); ok {
-		return fields
-	}
-	return value.NewMap(0)
 }
 
 func (r *record) find(number int64) int {
@@ -138,6 +130,11 @@ func buildSet(tx *objects.Tx, _ *Set) (*Set, error) {
 		if err != nil {
 			_ = records.Close() // the first error is the one to tell
 			return nil, err
+		}
+		for i := range plugin.Versions {
+			if v := &plugin.Versions[i]; v.Number != plugin.ActiveVersion {
+				v.Description = abi.Description{} // a set stays in memory, and only a rollback needs these
+			}
 		}
 		set.sorted = append(set.sorted, plugin)
 		for _, declared := range plugin.Active().Methods {

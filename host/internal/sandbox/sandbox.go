@@ -44,19 +44,14 @@ func Of(k *kernel.Kernel) *Sandbox { return objects.Local[Sandbox](&k.Locals) }
 // Install starts the runtime and adds the routes under /structr/plugins.
 func Install(k *kernel.Kernel) error {
 	sb := Of(k)
-	sb.kernel, sb.limits = k, ConfiguredLimits(k.Config)
+	sb.kernel, sb.limits = k, configuredLimits(k.Config)
 	sb.loaded.budget = totalModulesKey.Get(k.Config)
 
-	// Starting is the server's own work as much as a guest's. A tight limit for requests must not
-	// keep the JavaScript guest from loading.
-	starting := plugins.DefaultLimits()
-	starting.Memory, starting.Timeout = sb.limits.Memory, max(starting.Timeout, sb.limits.Timeout)
-	starting.Output = max(starting.Output, sb.limits.Module)
 	var err error
 	sb.runtime, err = plugins.New(plugins.Options{
 		Engine:         engineKey.Get(k.Config),
 		CacheDir:       cmp.Or(cacheKey.Get(k.Config), plugins.DefaultCacheDir()),
-		Limits:         starting,
+		Limits:         startingLimits(sb.limits),
 		TotalMemory:    totalMemoryKey.Get(k.Config),
 		CompileTimeout: compileTimeoutKey.Get(k.Config),
 		CompileMemory:  compileMemoryKey.Get(k.Config),
@@ -67,13 +62,24 @@ func Install(k *kernel.Kernel) error {
 	life, end := context.WithCancel(context.Background())
 	k.OnStop(func() {
 		end()
-		sb.stop()
+		if err := sb.stop(); err != nil {
+			k.Log.Warn("Compiled code was left behind", "error", err)
+		}
 	})
 	sb.part = objects.NewPart(k.Model, objects.PartOptions[*Set]{Name: "plugins", Build: buildSet})
 	k.OnAppClosed(func(app *objects.App) { sb.loaded.drop(func(e *loadedModule) bool { return e.key.app == app }) })
 	k.OnStart(func(context.Context) error { return sb.start(life) })
 	sb.addRoutes(k)
 	return nil
+}
+
+// startingLimits hold while a module starts, which is the server's own work as much as a guest's.
+// A tight limit for requests must not keep the JavaScript guest from loading.
+func startingLimits(configured Limits) plugins.Limits {
+	starting := plugins.DefaultLimits()
+	starting.Memory, starting.Timeout = configured.Memory, max(starting.Timeout, configured.Timeout)
+	starting.Output = max(starting.Output, configured.Module) // a bundle's script is one payload
+	return starting
 }
 
 func (sb *Sandbox) start(ctx context.Context) error {
@@ -114,15 +120,14 @@ func (sb *Sandbox) warmUp(ctx context.Context, app *objects.App) {
 	}
 }
 
-func (sb *Sandbox) stop() {
-	if err := sb.runtime.Close(); err != nil {
-		sb.kernel.Log.Warn("Compiled code was left behind", "error", err)
-	}
+func (sb *Sandbox) stop() error {
+	err := sb.runtime.Close()
 	sb.background.Wait()
 	sb.loaded.drop(func(*loadedModule) bool { return true })
 	if guest := sb.scriptGuest.Swap(nil); guest != nil {
 		guest.Release()
 	}
+	return err
 }
 
 // JavaScript returns the guest that runs scripts, with its prelude evaluated.
@@ -177,11 +182,27 @@ type tenant struct {
 	account plugins.Account
 	rules   atomic.Pointer[rules]
 	// uploading admits one upload at a time, so that a tenant cannot fill the compiler's queue.
-	uploading chan struct{}
+	uploading slot
+	// reloading is apart from it, so that no request waits while an upload is compiled.
+	reloading slot
 	activity  sync.Map // plugin name → *activity
 	// time and calls also cover plugins that were removed.
 	time, calls atomic.Int64
 }
+
+// slot is a lock that one can stop waiting for.
+type slot chan struct{}
+
+func (s slot) take(ctx context.Context) error {
+	select {
+	case s <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (s slot) free() { <-s }
 
 // rules are the parsed form of a tenant's settings.
 type rules struct {
@@ -193,7 +214,7 @@ type rules struct {
 func (sb *Sandbox) tenant(app *objects.App) *tenant {
 	t := objects.Local[tenant](&app.Locals)
 	t.once.Do(func() {
-		t.app, t.uploading = app, make(chan struct{}, 1)
+		t.app, t.uploading, t.reloading = app, make(slot, 1), make(slot, 1)
 		if !app.IsDefault() {
 			t.account.MaxMemory = max(totalMemoryKey.Get(app.Config)/tenantShare, sb.limits.Memory)
 		}

@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -14,6 +15,9 @@ const (
 	maxListItems   = 1000
 	maxItemBytes   = 1000
 )
+
+// hostPattern is an entry of allow.hosts. Brackets and colons are for ports and IPv6 addresses.
+var hostPattern = regexp.MustCompile(`^(\*|(\*\.)?[\pL\pN_.:\[\]-]+)$`)
 
 // configure replaces each of config, limits and allow that is given.
 func (sb *Sandbox) configure(tx *objects.Tx, plugin *Plugin, settings *value.Map) (*Plugin, error) {
@@ -75,7 +79,7 @@ func parseAllow(given *value.Map) (allow Allow, err error) {
 		}
 	}
 	for _, host := range allow.Hosts {
-		if strings.ContainsAny(host, "/ ") {
+		if !hostPattern.MatchString(host) {
 			return allow, Refuse("Plugin", "hosts", "invalid_value", "%q is no host; write it like api.example.com, api.example.com:8443 or *.example.com", host)
 		}
 	}

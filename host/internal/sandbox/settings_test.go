@@ -51,6 +51,7 @@ func TestBadSettingsNameTheirKey(t *testing.T) {
 		`{"allow": {"operations": ["drop"]}}`:                      "operations",
 		`{"allow": {"types": "Note"}}`:                             "types",
 		`{"allow": {"hosts": ["https://example.com"]}}`:            "hosts",
+		`{"allow": {"hosts": ["*example.com"]}}`:                   "hosts",
 		`{"config": {"a": 1}, "version": 3}`:                       "version",
 		`{"config": {"a": "` + strings.Repeat("x", 70_000) + `"}}`: "config",
 	} {

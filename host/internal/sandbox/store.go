@@ -89,15 +89,13 @@ func (sb *Sandbox) prepare(ctx context.Context, app *objects.App, name string, w
 		return version, err
 	}
 	if limits.Module > 0 && version.Size > limits.Module {
-		return version, fault.New(http.StatusRequestEntityTooLarge, "The module is larger than %d bytes", limits.Module)
+		return version, tooLarge(limits.Module)
 	}
-	t := sb.tenant(app)
-	select {
-	case t.uploading <- struct{}{}:
-		defer func() { <-t.uploading }()
-	case <-ctx.Done():
-		return version, ctx.Err()
+	uploading := sb.tenant(app).uploading
+	if err := uploading.take(ctx); err != nil {
+		return version, err
 	}
+	defer uploading.free()
 	loaded, err := sb.acquire(ctx, loadKey{app, name, version.SHA256}, func() ([]byte, error) { return wasm, nil })
 	if err != nil {
 		return version, err
@@ -116,6 +114,10 @@ func (sb *Sandbox) prepare(ctx context.Context, app *objects.App, name string, w
 		sb.loaded.drop(func(e *loadedModule) bool { return e == loaded })
 	}
 	return version, err
+}
+
+func tooLarge(limit int64) error {
+	return fault.New(http.StatusRequestEntityTooLarge, "The module is larger than %d bytes", limit)
 }
 
 // addVersion stores a prepared module and makes it the active version.

@@ -17,7 +17,7 @@ import (
 )
 
 // Creating and deleting take several transactions. A pending record covers them: it keeps the name
-// from being served, and tells a later start what a crash has left behind.
+// from being served, and tells what a crash has left behind.
 const (
 	// abandonedAfter is when a pending record is no longer taken for another node's work.
 	abandonedAfter = 10 * time.Minute
@@ -162,8 +162,14 @@ func (m *manager) erase(ctx context.Context, name, id string) error {
 	})
 }
 
-// finishInterrupted erases the tenants whose creation or deletion a crash has cut short.
-func (m *manager) finishInterrupted(ctx context.Context) error {
+// finishInterrupted erases the tenants whose creation or deletion was cut short.
+func (m *manager) finishInterrupted(ctx context.Context) {
+	if err := m.eraseAbandoned(ctx); err != nil && ctx.Err() == nil {
+		m.kernel.Log.Warn("The data of a deleted tenant could not be removed", "error", err)
+	}
+}
+
+func (m *manager) eraseAbandoned(ctx context.Context) error {
 	m.changing.Lock()
 	defer m.changing.Unlock()
 	tx, err := m.kernel.Store.Begin(ctx, registrySpace, storage.TxOptions{})
@@ -173,7 +179,7 @@ func (m *manager) finishInterrupted(ctx context.Context) error {
 	all, err := readRecords(tx)
 	tx.Rollback()
 	for name, r := range all {
-		if r.isPending() && time.Since(r.PendingSince) > abandonedAfter {
+		if r.isPending() && (!m.kernel.Store.Shared() || time.Since(r.PendingSince) > abandonedAfter) {
 			err = errors.Join(err, m.erase(ctx, name, r.ID))
 		}
 	}

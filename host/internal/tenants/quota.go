@@ -1,88 +1,60 @@
 package tenants
 
 import (
-	"context"
-	"math"
-	"net/http"
 	"strconv"
-	"sync/atomic"
-	"time"
 
-	"golang.org/x/time/rate"
-
-	"github.com/graft-dev/graft/host/internal/fault"
-	"github.com/graft-dev/graft/host/internal/kernel"
+	"github.com/graft-dev/graft/host/internal/config"
+	"github.com/graft-dev/graft/host/internal/sandbox"
+	"github.com/graft-dev/graft/host/internal/value"
 )
 
-// gate counts a tenant's requests on this node.
-type gate struct {
-	// present counts all that use the tenant, and running the requests that were admitted.
-	present, running  atomic.Int64
-	served, refused   atomic.Int64
-	concurrency       atomic.Int64
-	requestsPerSecond atomic.Pointer[rate.Limiter]
-	// closed is set when the tenant is deleted.
-	closed atomic.Bool
+var (
+	storageKey     = config.Size("tenants.storage", "1GiB", "The data of a tenant that has no such quota of its own. 0 is no limit.")
+	concurrencyKey = config.Int("tenants.concurrency", 128, "The requests in progress of a tenant that has no such quota of its own. 0 is no limit.")
+	rateKey        = config.Int("tenants.requestspersecond", 0, "The request rate of a tenant that has no such quota of its own. 0 is no limit.")
+
+	quotaNames = []string{"storage", "concurrency", "requestsPerSecond"}
+)
+
+// quotas are the limits that are not the sandbox's. Zero means none. The default tenant has none.
+type quotas struct {
+	storage, concurrency int64
+	requestsPerSecond    float64
 }
 
-func (g *gate) apply(q quotas) {
-	g.concurrency.Store(q.concurrency)
-	if q.requestsPerSecond == 0 {
-		g.requestsPerSecond.Store(nil)
-	} else if old := g.requestsPerSecond.Load(); old == nil || old.Limit() != rate.Limit(q.requestsPerSecond) {
-		// A burst may use one second's worth at once.
-		g.requestsPerSecond.Store(rate.NewLimiter(rate.Limit(q.requestsPerSecond), int(math.Ceil(q.requestsPerSecond))))
-	}
+func configuredQuotas(c *config.Config) quotas {
+	return quotas{storageKey.Get(c), int64(concurrencyKey.Get(c)), float64(rateKey.Get(c))}
 }
 
-// enter reports false once the tenant is deleted. Otherwise deletion waits for leave.
-func (g *gate) enter() bool {
-	g.present.Add(1)
-	if g.closed.Load() {
-		g.leave()
-		return false
-	}
-	return true
-}
-
-func (g *gate) leave() { g.present.Add(-1) }
-
-// drain waits until nothing uses the closed gate's tenant.
-func (g *gate) drain(ctx context.Context) error {
-	for g.present.Load() > 0 {
-		select {
-		case <-time.After(5 * time.Millisecond):
-		case <-ctx.Done():
-			return ctx.Err()
+// with replaces the quotas that are among a tenant's limits.
+func (q quotas) with(limits *value.Map) (_ quotas, err error) {
+	if v, ok := limits.Lookup("storage"); ok {
+		if q.storage, err = config.ParseSize(sandbox.LimitText(v)); err != nil || q.storage <= 0 {
+			return q, refuse("storage", "storage must be a size above 0, such as 500MiB")
 		}
 	}
-	return nil
+	if v, ok := limits.Lookup("concurrency"); ok {
+		if q.concurrency, err = strconv.ParseInt(sandbox.LimitText(v), 10, 64); err != nil || q.concurrency <= 0 {
+			return q, refuse("concurrency", "concurrency must be a whole number above 0")
+		}
+	}
+	if v, ok := limits.Lookup("requestsPerSecond"); ok {
+		q.requestsPerSecond, err = strconv.ParseFloat(sandbox.LimitText(v), 64)
+		if inRange := q.requestsPerSecond >= 0.001 && q.requestsPerSecond <= 1e9; err != nil || !inRange {
+			return q, refuse("requestsPerSecond", "requestsPerSecond must be a number from 0.001 to 1000000000")
+		}
+	}
+	return q, nil
 }
 
-func (m *manager) admit(c *kernel.Call, next kernel.Handler) error {
-	if c.App.IsDefault() {
-		m.sandbox.Touch(c.App)
-		return next(c)
-	}
-	t := m.directory.Load().byName[c.App.Name]
-	if t == nil || !t.gate.enter() {
-		return noSuchTenant(c.App.Name)
-	}
-	g := t.gate
-	defer g.leave()
-	defer g.running.Add(-1)
-	if running, limit := g.running.Add(1), g.concurrency.Load(); limit > 0 && running > limit {
-		return g.refuse(1, "The tenant may have %d requests in progress at once", limit)
-	}
-	if limiter := g.requestsPerSecond.Load(); limiter != nil && !limiter.Allow() {
-		return g.refuse(1/float64(limiter.Limit()), "The tenant may make %v requests a second", limiter.Limit())
-	}
-	g.served.Add(1)
-	m.sandbox.Touch(c.App)
-	return next(c)
+// fields gives the quotas as the API shows them.
+func (q quotas) fields() *value.Map {
+	return value.MapOf("storage", nullIfZero(q.storage), "concurrency", nullIfZero(q.concurrency), "requestsPerSecond", nullIfZero(q.requestsPerSecond))
 }
 
-func (g *gate) refuse(seconds float64, format string, args ...any) error {
-	g.refused.Add(1)
-	return fault.New(http.StatusTooManyRequests, format, args...).WithHeader("Retry-After", strconv.Itoa(int(math.Ceil(seconds))))
+func nullIfZero[T int64 | float64](n T) any {
+	if n == 0 {
+		return nil
+	}
+	return n
 }

@@ -136,7 +136,7 @@ func (m *manager) reload(ctx context.Context) error {
 	fresh := &directory{version: string(version), byName: map[string]*tenant{}, byHost: map[string]*tenant{}}
 	for name, r := range records {
 		if !r.isPending() {
-			fresh.add(name, r, old.byName[name])
+			fresh.add(m.tenantFor(name, r, old.byName[name]))
 		}
 	}
 	for name, was := range old.byName {
@@ -154,20 +154,24 @@ func (m *manager) reload(ctx context.Context) error {
 	return nil
 }
 
-func (d *directory) add(name string, r record, previous *tenant) {
-	t := previous
-	if t == nil || !reflect.DeepEqual(t.record, r) {
-		limits := limitsOf(r)
-		quotas, _ := parseQuotas(limits) // they were checked before they were stored
-		t = &tenant{name: name, record: r, gate: &gate{},
-			settings: &objects.Settings{Features: r.Features, Outbound: r.Outbound, Limits: sandbox.LimitTexts(limits), Storage: quotas.storage}}
-		if previous != nil && previous.ID == r.ID {
-			t.gate = previous.gate
-		}
-		t.gate.apply(quotas)
+// tenantFor keeps of the previous version of a tenant what still holds.
+func (m *manager) tenantFor(name string, r record, previous *tenant) *tenant {
+	if previous != nil && reflect.DeepEqual(previous.record, r) {
+		return previous
 	}
-	d.byName[name] = t
-	for _, host := range r.Hosts {
+	t, limits := &tenant{name: name, record: r, gate: &gate{}}, sandbox.ObjectOf(r.Limits)
+	t.quotas, _ = configuredQuotas(m.kernel.Config).with(limits) // they were checked before they were stored
+	t.settings = &objects.Settings{Features: r.Features, Outbound: r.Outbound, Limits: sandbox.LimitTexts(limits), Storage: t.quotas.storage}
+	if previous != nil && previous.ID == r.ID {
+		t.gate = previous.gate
+	}
+	t.gate.apply(t.quotas)
+	return t
+}
+
+func (d *directory) add(t *tenant) {
+	d.byName[t.name] = t
+	for _, host := range t.Hosts {
 		d.byHost[host] = t
 	}
 }

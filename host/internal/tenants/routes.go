@@ -106,5 +106,6 @@ func (m *manager) describe(c *kernel.Call, known *directory, name string, app *o
 		use.Set("requests", t.gate.served.Load())
 		use.Set("refused", t.gate.refused.Load())
 	}
-	return value.MapOf("name", name, "hosts", t.Hosts, "features", t.Features, "outbound", t.Outbound, "limits", limitsOf(t.record), "use", use), nil
+	return value.MapOf("name", name, "hosts", t.Hosts, "features", t.Features, "outbound", t.Outbound,
+		"limits", sandbox.ObjectOf(t.Limits), "quotas", t.quotas.fields(), "use", use), nil
 }

@@ -3,10 +3,8 @@ package tenants
 import (
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/graft-dev/graft/host/internal/config"
 	"github.com/graft-dev/graft/host/internal/outbound"
 	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/host/internal/value"
@@ -16,8 +14,7 @@ var (
 	validName = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,62}$`)
 	validHost = regexp.MustCompile(`^[a-z0-9_]([a-z0-9_.-]{0,252}[a-z0-9])?(:[0-9]{1,5})?$`)
 
-	features   = []string{"pdf", "exports", "mail"}
-	quotaNames = []string{"storage", "concurrency", "requestsPerSecond"}
+	features = []string{"pdf", "exports", "mail"}
 )
 
 func refuse(key, format string, args ...any) error {
@@ -46,7 +43,7 @@ func (r *record) apply(given *value.Map, ceiling sandbox.Limits) (err error) {
 			}
 		case "limits":
 			r.Limits, err = checkLimits(v, ceiling)
-		case "name", "use":
+		case "name", "quotas", "use":
 			// What GET shows may be sent back.
 		default:
 			err = sandbox.Refuse("Tenant", key, "unknown_property", "A tenant has no setting %.100q; use adminPassword, hosts, features, limits or outbound", key)
@@ -85,40 +82,6 @@ func checkLimits(given any, ceiling sandbox.Limits) ([]byte, error) {
 		}
 		kept.Set(name, v)
 	}
-	_, err := parseQuotas(kept)
+	_, err := quotas{}.with(kept)
 	return value.AppendJSON(nil, kept), err
-}
-
-func limitsOf(r record) *value.Map {
-	parsed, _ := value.Parse(r.Limits)
-	if limits, ok := parsed.(*value.Map); ok {
-		return limits
-	}
-	return value.NewMap(0)
-}
-
-// quotas are the limits that are not the sandbox's. Zero means none.
-type quotas struct {
-	storage, concurrency int64
-	requestsPerSecond    float64
-}
-
-func parseQuotas(limits *value.Map) (q quotas, err error) {
-	if v, ok := limits.Lookup("storage"); ok {
-		if q.storage, err = config.ParseSize(sandbox.LimitText(v)); err != nil || q.storage <= 0 {
-			return q, refuse("storage", "storage must be a size above 0, such as 500MiB")
-		}
-	}
-	if v, ok := limits.Lookup("concurrency"); ok {
-		if q.concurrency, err = strconv.ParseInt(sandbox.LimitText(v), 10, 64); err != nil || q.concurrency <= 0 {
-			return q, refuse("concurrency", "concurrency must be a whole number above 0")
-		}
-	}
-	if v, ok := limits.Lookup("requestsPerSecond"); ok {
-		q.requestsPerSecond, err = strconv.ParseFloat(sandbox.LimitText(v), 64)
-		if inRange := q.requestsPerSecond >= 0.001 && q.requestsPerSecond <= 1e9; err != nil || !inRange {
-			return q, refuse("requestsPerSecond", "requestsPerSecond must be a number from 0.001 to 1000000000")
-		}
-	}
-	return q, nil
 }

@@ -44,6 +44,7 @@ type directory struct {
 type tenant struct {
 	name string
 	record
+	quotas   quotas
 	settings *objects.Settings
 	// gate outlives changes to the settings.
 	gate *gate
@@ -64,20 +65,23 @@ func Install(k *kernel.Kernel) error {
 		background.Wait()
 	})
 	k.OnStart(func(ctx context.Context) error {
+		if err := m.refresh(ctx); err != nil {
+			return err
+		}
+		m.finishInterrupted(ctx)
 		background.Go(func() { m.follow(life) })
-		return m.refresh(ctx)
+		return nil
 	})
 	return nil
 }
 
 func (m *manager) follow(ctx context.Context) {
-	if err := m.finishInterrupted(ctx); err != nil && ctx.Err() == nil {
-		m.kernel.Log.Warn("The data of a deleted tenant could not be removed", "error", err)
-	}
-	for ticks := time.Tick(refreshEvery); ; {
+	for refreshes, sweeps := time.Tick(refreshEvery), time.Tick(abandonedAfter); ; {
 		select {
-		case <-ticks:
+		case <-refreshes:
 			_ = m.refresh(ctx) // while the store is away, requests report that
+		case <-sweeps:
+			m.finishInterrupted(ctx)
 		case <-ctx.Done():
 			return
 		}

@@ -1,11 +1,13 @@
 package tenants_test
 
 import (
+	"context"
 	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/graft-dev/graft/host/internal/apptest"
@@ -125,16 +127,9 @@ func TestDeletionLeavesNothing(t *testing.T) {
 	app.Admin.Must("DELETE", "/structr/tenants/shop", nil)
 	writers.Wait()
 	app.Admin.Do("DELETE", "/structr/tenants/shop", nil).Want(404)
-	tx, err := app.Kernel.Store.Begin(t.Context(), "shop", storage.TxOptions{})
-	if err != nil {
-		t.Fatal(err)
+	if key := firstKey(t, app.Kernel.Store, "shop"); key != "" {
+		t.Errorf("the key %q is left", key)
 	}
-	keys := tx.Scan(nil, nil, false)
-	if keys.Next() {
-		t.Errorf("the key %q is left", keys.Key())
-	}
-	_ = keys.Close()
-	tx.Rollback()
 	if left := sandbox.Of(app.Kernel).Usage().Modules; left != modules-1 {
 		t.Errorf("%d of %d modules are still loaded", left, modules)
 	}
@@ -228,4 +223,76 @@ func TestOtherNodesFollow(t *testing.T) {
 	adminOf(two, "shop").Must("POST", "~/hello", nil).Expect("result", "again")
 	one.Admin.Must("DELETE", "/structr/tenants/shop", nil)
 	adminOf(two, "shop").Do("GET", "~/User", nil).Want(404)
+}
+
+func TestATenantHasTheServersQuotasUntilItGetsItsOwn(t *testing.T) {
+	app := apptest.Start(t, patient, "tenants.storage = 20KiB", "tenants.requestspersecond = 1")
+	large := append(append(testplugins.Wasm("hello"), 0, 0x80, 0x80, 0x02, 0), make([]byte, 32<<10-1)...) // a custom section of 32 KiB
+	shop := create(app, "shop", "")
+	shop.Do("PUT", "/structr/plugins/large", large).Want(507)
+	refused := false
+	for range 1000 {
+		if refused = shop.Do("GET", "~/User", nil).Status == 429; refused {
+			break
+		}
+	}
+	if !refused {
+		t.Error("the rate has no limit")
+	}
+	app.Admin.Must("PUT", "/structr/tenants/shop", `{"limits": {"storage": "1MiB", "requestsPerSecond": 1000}}`).
+		Expect("result.quotas", `{"concurrency":128,"requestsPerSecond":1000,"storage":1048576}`)
+	shop.Must("PUT", "/structr/plugins/large", large)
+	app.Admin.Must("PUT", "/structr/plugins/large", large)
+}
+
+func TestDefaultQuotas(t *testing.T) {
+	app := apptest.Start(t)
+	create(app, "shop", "")
+	app.Admin.Get("/structr/tenants").Expect("result.*.quotas",
+		`[{"concurrency":null,"requestsPerSecond":null,"storage":null},{"concurrency":128,"requestsPerSecond":null,"storage":1073741824}]`)
+}
+
+// dropFails lets a deletion get as far as a crash might.
+type dropFails struct {
+	storage.Store
+	failing atomic.Bool
+}
+
+func (s *dropFails) DropTenant(ctx context.Context, name string) error {
+	if s.failing.Load() {
+		return storage.ErrUnavailable
+	}
+	return s.Store.DropTenant(ctx, name)
+}
+
+func TestAnInterruptedDeletionIsFinishedAtTheNextStart(t *testing.T) {
+	store := &dropFails{Store: storage.OpenMemory()}
+	t.Cleanup(func() { _ = store.Close() })
+	app := apptest.StartWith(t, launch.Options{Store: store})
+	shop := create(app, "shop", "")
+	store.failing.Store(true)
+	app.Admin.Do("DELETE", "/structr/tenants/shop", nil).Want(503)
+	shop.Do("GET", "~/User", nil).Want(404)
+	store.failing.Store(false)
+	app.Restart()
+	if key := firstKey(t, store, "shop"); key != "" {
+		t.Errorf("the key %q is left", key)
+	}
+}
+
+func firstKey(t *testing.T, store storage.Store, tenant string) (key string) {
+	t.Helper()
+	tx, err := store.Begin(t.Context(), tenant, storage.TxOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer tx.Rollback()
+	keys := tx.Scan(nil, nil, false)
+	if keys.Next() {
+		key = string(keys.Key())
+	}
+	if err := keys.Close(); err != nil {
+		t.Fatal(err)
+	}
+	return key
 }
