@@ -48,7 +48,23 @@ func Root() *cobra.Command {
 	})
 	root.AddCommand(serveCommand(), versionCommand(), adminCommand())
 	root.AddCommand(slices.Concat(dev.Commands(), plugincli.Commands(), typegen.Commands(), storecli.Commands())...)
+	explainArguments(root)
 	return root
+}
+
+// explainArguments adds a command's usage to its complaint about the number of its arguments.
+func explainArguments(parent *cobra.Command) {
+	for _, command := range parent.Commands() {
+		explainArguments(command)
+		if check := command.Args; check != nil {
+			command.Args = func(command *cobra.Command, args []string) error {
+				if err := check(command, args); err != nil {
+					return fmt.Errorf("%w\nusage: %s", err, command.UseLine())
+				}
+				return nil
+			}
+		}
+	}
 }
 
 func serveCommand() *cobra.Command {

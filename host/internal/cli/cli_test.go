@@ -50,16 +50,17 @@ func TestMistakesAreExplained(t *testing.T) {
 		return append([]string{"serve", "--data", t.TempDir(), "--listen", "127.0.0.1:0"}, more...)
 	}
 	for want, args := range map[string][]string{
-		"GRAFT_ADMIN_PASSWORD": serve("--listen", ":0"),
-		"HOST:PORT":            serve("--listen", "8082"),
-		"missing.conf":         serve("--config", "missing.conf"),
-		"line 2":               serve("--config", writeFile(t, []byte("# fine\nlisten\n"))),
-		"security.jwt.secret":  serve("--config", writeFile(t, []byte("security.jwt.secret = short"))),
-		"another":              serve("--data", inUse),
-		"graft serve --help":   serve("--port", "1"),
-		"Did you mean":         {"serv"},
-		"no-data-here":         {"admin", "reset-password", "--data", filepath.Join(t.TempDir(), "no-data-here")},
-		"holds no password":    {"admin", "reset-password", "--password-stdin"},
+		"GRAFT_ADMIN_PASSWORD":              serve("--listen", ":0"),
+		"HOST:PORT":                         serve("--listen", "8082"),
+		"missing.conf":                      serve("--config", "missing.conf"),
+		"line 2":                            serve("--config", writeFile(t, []byte("# fine\nlisten\n"))),
+		"security.jwt.secret":               serve("--config", writeFile(t, []byte("security.jwt.secret = short"))),
+		"another":                           serve("--data", inUse),
+		"graft serve --help":                serve("--port", "1"),
+		"usage: graft plugin push DIR|FILE": {"plugin", "push"},
+		"Did you mean":                      {"serv"},
+		"no-data-here":                      {"admin", "reset-password", "--data", filepath.Join(t.TempDir(), "no-data-here")},
+		"holds no password":                 {"admin", "reset-password", "--password-stdin"},
 	} {
 		if _, err := run(t, "", args...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v gave %v, want a word on %q", args, err, want)

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -10,6 +11,7 @@ var (
 	testTimeout = Duration("test.timeout", "5s", "")
 	testMemory  = Size("test.memory", "64MiB", "")
 	testStore   = String("test.store", "", "")
+	testFolder  = Path("test.folder", "", "")
 	_           = Family("test.*.client_secret", "")
 )
 
@@ -65,6 +67,17 @@ func TestAFamilysKeyFromTheEnvironmentIsShown(t *testing.T) {
 	c, _, err := Load(Sources{Environ: []string{"GRAFT_TEST_MY_IDP_CLIENT_SECRET=x"}})
 	if err != nil || c.Effective()["test.my_idp.client_secret"] != "******" {
 		t.Errorf("got %v, %v", c.Effective(), err)
+	}
+}
+
+func TestAPathMayStartInTheHomeFolder(t *testing.T) {
+	home := t.TempDir()
+	t.Setenv("HOME", home)
+	t.Setenv("USERPROFILE", home)
+	for text, want := range map[string]string{"~/data": filepath.Join(home, "data"), "a/~/b": "a/~/b", "": ""} {
+		if got, err := testFolder.Parse(text); got != want || err != nil {
+			t.Errorf("%q gave %q, %v", text, got, err)
+		}
 	}
 }
 

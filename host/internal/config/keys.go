@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -61,6 +63,18 @@ func Family(pattern, doc string) *Definition { return String(pattern, "", doc).D
 // String declares a text key.
 func String(name, fallback, doc string) Key[string] {
 	return Define(name, fallback, doc, func(text string) (string, error) { return text, nil })
+}
+
+// Path declares a key that names a file or folder. No shell has expanded a ~/ in a config file, so this does.
+func Path(name, fallback, doc string) Key[string] {
+	return Define(name, fallback, doc, func(text string) (string, error) {
+		below, isInHome := strings.CutPrefix(text, "~/")
+		if !isInHome {
+			return text, nil
+		}
+		home, err := os.UserHomeDir()
+		return filepath.Join(home, below), err
+	})
 }
 
 // Choice declares a key that takes one of some words, in any letter case.

@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	dataKey   = config.String("data", "./graft-data", "The data folder. It is created if it is missing.")
+	dataKey   = config.Path("data", "./graft-data", "The data folder. It is created if it is missing.")
 	storeKey  = config.String("store", "", "A PostgreSQL URL. With it, the data is kept there, and several nodes can share it.")
 	cacheKey  = config.Size("store.cache", "96MiB", "The memory for the embedded store's caches.")
 	levelKey  = config.Choice("log.level", "info", "The least important messages to log: `debug`, `info`, `warn` or `error`.", "debug", "info", "warn", "error")

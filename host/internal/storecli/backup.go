@@ -51,7 +51,7 @@ func save(cmd *cobra.Command, path string, write func(io.Writer) error) (size in
 	}
 	file, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*.partial")
 	if err != nil {
-		return 0, err
+		return 0, fmt.Errorf("cannot write in %s: %w", filepath.Dir(path), err)
 	}
 	counted := &countingWriter{to: file, progress: newProgress(cmd.ErrOrStderr())}
 	if err = write(counted); err == nil {
