@@ -9,16 +9,17 @@ import (
 
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
+	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/host/internal/value"
 	"github.com/graft-dev/graft/storage/graph"
 )
 
-// ExportApp writes the tenant's app as a folder. The caller must be an admin.
-func ExportApp(tx *objects.Tx) (Folder, error) {
+// exportApp writes the tenant's app as a folder. The caller must be an admin.
+func (d *Service) exportApp(tx *objects.Tx) (Folder, error) {
 	if err := kernel.RequireAdmin(tx); err != nil {
 		return nil, err
 	}
-	x := &exporter{tx: tx, services: servicesOf(tx), folder: Folder{markerFile: formatJSON(marker(appContent))}, names: namer{}, ids: identities{},
+	x := &exporter{tx: tx, sandbox: d.sandbox, folder: Folder{markerFile: formatJSON(marker(appContent))}, names: namer{}, ids: identities{},
 		nested: map[*kind]map[string][]*objects.Object{}, references: newReferences(tx)}
 	for _, s := range slices.Concat(schemaSections, otherSections) {
 		if s.kind.key == "" {
@@ -34,11 +35,11 @@ func ExportApp(tx *objects.Tx) (Folder, error) {
 }
 
 type exporter struct {
-	*services
-	tx     *objects.Tx
-	folder Folder
-	names  namer
-	ids    identities
+	sandbox *sandbox.Sandbox
+	tx      *objects.Tx
+	folder  Folder
+	names   namer
+	ids     identities
 	// nested holds the objects of each kind by what they are nested in: see holderOf.
 	nested     map[*kind]map[string][]*objects.Object
 	references *references

@@ -2,12 +2,12 @@ package deploy
 
 import (
 	"cmp"
-	"io/fs"
 	"slices"
 	"strings"
 
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
+	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/host/internal/schema"
 	"github.com/graft-dev/graft/host/internal/value"
 	"github.com/graft-dev/graft/storage/graph"
@@ -19,15 +19,11 @@ import (
 //
 // The old objects are deleted and the new ones created, so that what a folder leaves out is unset and
 // its order is their order. Those that keep their id get back the links that data had to them.
-func ImportApp(tx *objects.Tx, app fs.FS) error {
+func (d *Service) ImportApp(tx *objects.Tx, app Folder) error {
 	if err := kernel.RequireAdmin(tx); err != nil {
 		return err
 	}
-	folder, err := ReadFolder(app)
-	if err != nil {
-		return err
-	}
-	plan, err := planApp(folder)
+	plan, err := planApp(app.only(isAppPath))
 	if err != nil {
 		return err
 	}
@@ -36,7 +32,7 @@ func ImportApp(tx *objects.Tx, app fs.FS) error {
 	}
 	defer func(was objects.InputOptions) { tx.Input = was }(tx.Input)
 	tx.Input = objects.InputOptions{Restore: true, NoCascade: true}
-	im := &importer{tx: tx, services: servicesOf(tx), oldFolders: map[string]graph.ID{}, culprits: culprits{map[string]*entry{}, map[string]*entry{}}}
+	im := &importer{tx: tx, sandbox: d.sandbox, oldFolders: map[string]graph.ID{}, culprits: culprits{map[string]*entry{}, map[string]*entry{}}}
 	return im.culprits.blame(im.apply(plan))
 }
 
@@ -72,7 +68,7 @@ func planApp(folder Folder) (plan appPlan, err error) {
 }
 
 type importer struct {
-	*services
+	sandbox  *sandbox.Sandbox
 	tx       *objects.Tx
 	culprits culprits
 	// dataLinks are the links that the deleted objects had to objects outside the app.

@@ -179,3 +179,28 @@ func TestErrorsNameFileAndLineAndChangeNothing(t *testing.T) {
 	}
 	expectSameFiles(t, download(t, admin, "mode=app"), shop(t))
 }
+
+func TestAUsersUploadStaysSandboxedInTheApp(t *testing.T) {
+	app, second := apptest.Start(t), apptest.Start(t).Admin
+	app.Admin.Create("User", "{name: ann, password: ann-password}")
+	app.Admin.Create("ResourceAccess", "{signature: File/_id, flags: 2}")
+	ann := app.As("ann", "ann-password")
+	ann.Must(http.MethodPut, "~/File/"+uploadFile(ann, "anns.html", "<script></script>"), "{includeInFrontendExport: true}")
+	app.Admin.Must(http.MethodPut, "~/File/"+uploadFile(app.Admin, "own.html", "<script></script>"), "{includeInFrontendExport: true}")
+	exported := download(t, app.Admin, "mode=app")
+	upload(t, second, "app", exported).Want(200)
+	for name, want := range map[string]string{"anns.html": "sandbox", "own.html": ""} {
+		if got := second.Get("/._structr_uploads/" + name).Header.Get("Content-Security-Policy"); got != want {
+			t.Errorf("the policy of %s is %q, want %q", name, got, want)
+		}
+	}
+	expectSameFiles(t, download(t, second, "mode=app"), exported)
+}
+
+func TestAVirtualTypeStaysOutOfOpenAPI(t *testing.T) {
+	admin := apptest.Start(t).Admin
+	admin.Create("SchemaNode", "{name: Note, includeInOpenAPI: true}")
+	admin.Create("VirtualType", "{name: Memo, sourceType: Note, includeInOpenAPI: false}")
+	upload(t, admin, "app", download(t, admin, "mode=app")).Want(200)
+	admin.Get("/structr/openapi/schema.json").Expect("paths./Memo", "null").Expect("paths./Note.get.tags", `["Note"]`)
+}

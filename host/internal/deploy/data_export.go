@@ -17,14 +17,17 @@ import (
 // contentFolder holds the content of each exported File, under its id.
 const contentFolder = "content"
 
+// confirmationKey keeps a user from signing in while it is set.
+const confirmationKey = "confirmationKey"
+
 var (
 	auditProperties = []string{"createdDate", "lastModifiedDate", "createdBy", "lastModifiedBy"}
 	// transient are the secrets that would let a reader of the export in, and are of no use elsewhere.
-	transient = []string{"sessionIds", "refreshTokens", "twoFactorToken", "confirmationKey"}
+	transient = []string{"sessionIds", "refreshTokens", "twoFactorToken", confirmationKey}
 )
 
-// ExportData writes the objects of some types, and the links among them, as a folder. The caller must be an admin.
-func ExportData(tx *objects.Tx, typeNames []string) (Folder, error) {
+// exportData writes the objects of some types, and the links among them, as a folder. The caller must be an admin.
+func exportData(tx *objects.Tx, typeNames []string) (Folder, error) {
 	if err := kernel.RequireAdmin(tx); err != nil {
 		return nil, err
 	}
@@ -154,6 +157,9 @@ func recordOf(o *objects.Object) *value.Map {
 				record.Set(p.Name, v)
 			}
 		}
+	}
+	if t.Is("User") && o.Stored(confirmationKey) != nil && o.Stored(confirmationKey) != "" {
+		record.Set(confirmationKey, value.MapOf(withheldKey, true))
 	}
 	// Unknown input, and the values of deleted properties, come back when a property is defined for them.
 	var undeclared []string

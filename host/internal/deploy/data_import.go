@@ -18,6 +18,7 @@ import (
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/schema"
 	"github.com/graft-dev/graft/host/internal/value"
+	"github.com/graft-dev/graft/host/internal/virtual"
 	"github.com/graft-dev/graft/storage/graph"
 )
 
@@ -26,24 +27,27 @@ func isDataPath(name string) bool {
 	return top == contentFolder || top == name && slices.Contains([]string{".json", ".csv"}, strings.ToLower(path.Ext(name)))
 }
 
+// ReadData loads the files of a data folder.
+func ReadData(data fs.FS) (Folder, error) { return readFolder(data, isDataPath) }
+
 // ImportData creates the objects in a data folder, or overwrites those that have their ids. The
 // caller must be an admin, and must not commit after an error.
 //
 // An export is restored exactly. A folder without its marker is seed data, and is stored as REST would.
-func ImportData(tx *objects.Tx, data fs.FS) error {
+func (d *Service) ImportData(tx *objects.Tx, data Folder) error {
 	if err := kernel.RequireAdmin(tx); err != nil {
 		return err
 	}
-	folder, err := readFolder(data, isDataPath)
-	if err != nil {
-		return err
-	}
+	folder := data.only(isDataPath)
 	_, isExport := folder[markerFile]
 	if isExport {
-		err = checkMarker(folder, dataContent)
+		if err := checkMarker(folder, dataContent); err != nil {
+			return err
+		}
 	}
-	list, listErr := dataFiles(tx, folder)
-	if err = cmp.Or(err, listErr); err != nil {
+	im := &dataImporter{tx: tx, virtual: d.virtual, folder: folder, places: map[graph.ID]place{}}
+	list, err := im.files()
+	if err != nil {
 		return err
 	}
 	if len(list) == 0 && !isExport {
@@ -51,7 +55,6 @@ func ImportData(tx *objects.Tx, data fs.FS) error {
 	}
 	defer func(was objects.InputOptions) { tx.Input = was }(tx.Input)
 	tx.Input = objects.InputOptions{Restore: isExport, Strict: !isExport}
-	im := &dataImporter{tx: tx, folder: folder, places: map[graph.ID]place{}}
 	for _, file := range list {
 		err := im.load(file)
 		if err == nil && !isExport {
@@ -73,10 +76,10 @@ type dataFile struct {
 
 var rankedName = regexp.MustCompile(`^(\d{1,9})[-_](.*)$`)
 
-// dataFiles lists the files in the order they load.
-func dataFiles(tx *objects.Tx, folder Folder) ([]dataFile, error) {
+// files lists the files in the order they load.
+func (im *dataImporter) files() ([]dataFile, error) {
 	var list []dataFile
-	for _, name := range folder.paths() {
+	for _, name := range im.folder.paths() {
 		if name == markerFile || strings.Contains(name, "/") || name == contentFolder {
 			continue
 		}
@@ -85,9 +88,9 @@ func dataFiles(tx *objects.Tx, folder Folder) ([]dataFile, error) {
 			file.rank, _ = strconv.Atoi(m[1])
 			file.typeName = m[2]
 		}
-		t := tx.Schema().Type(file.typeName)
+		t := im.tx.Schema().Type(file.typeName)
 		switch {
-		case t == nil && (!file.isCSV() || servicesOf(tx).virtual.Lookup(tx, file.typeName) == nil):
+		case t == nil && (!file.isCSV() || im.virtual.Lookup(im.tx, file.typeName) == nil):
 			return nil, place{file: name}.errorf("there is no type %.80q; import the app first", file.typeName)
 		case t != nil && !isData(t):
 			return nil, place{file: name}.errorf("%s is part of the app, not of its data", t.Name)
@@ -102,8 +105,9 @@ func dataFiles(tx *objects.Tx, folder Folder) ([]dataFile, error) {
 func (f dataFile) isCSV() bool { return strings.EqualFold(path.Ext(f.name), ".csv") }
 
 type dataImporter struct {
-	tx     *objects.Tx
-	folder Folder
+	tx      *objects.Tx
+	virtual *virtual.Registry
+	folder  Folder
 	// places says where each object is written, for the errors that show only at the end.
 	places map[graph.ID]place
 }
@@ -145,7 +149,7 @@ func (im *dataImporter) loadCSV(file dataFile, t *schema.Type) (err error) {
 	var target *csv.Target
 	if t != nil {
 		target = csv.IntoType(im.tx, t)
-	} else if target, err = csv.IntoVirtualType(im.tx, servicesOf(im.tx).virtual.Lookup(im.tx, file.typeName)); err != nil {
+	} else if target, err = csv.IntoVirtualType(im.tx, im.virtual.Lookup(im.tx, file.typeName)); err != nil {
 		return err
 	}
 	_, err = target.Import(im.folder[file.name], csv.Options{})

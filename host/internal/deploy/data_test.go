@@ -48,6 +48,19 @@ func TestDataComesBackExactly(t *testing.T) {
 	admin.Get("~/OrderHOLDSProduct/custom?_sort=count").Expect("result.*.count", "[2,null,null]")
 }
 
+func TestAnUnconfirmedUserStaysSoWithoutTheirKeyBeingExported(t *testing.T) {
+	from, to := apptest.Start(t), apptest.Start(t)
+	from.Admin.Create("User", "{eMail: cy@example.org, password: squatter, confirmationKey: mailed-key}")
+	exported := download(t, from.Admin, "mode=data&types=User")
+	if strings.Contains(string(exported["User.json"]), "mailed-key") {
+		t.Error("the export holds the key")
+	}
+	upload(t, to.Admin, "data", exported).Want(200)
+	to.Admin.Create("ResourceAccess", "{signature: User, flags: 1}")
+	to.Admin.Get("~/User?eMail=cy@example.org").Expect("result_count", "1")
+	to.As("cy@example.org", "squatter").Do(http.MethodGet, "~/me", nil).Want(401)
+}
+
 func TestSeedData(t *testing.T) {
 	admin := apptest.Start(t).Admin
 	upload(t, admin, "app", shop(t)).Want(200)

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"io/fs"
 	"mime"
 	"mime/multipart"
 	"net/http"
@@ -22,11 +21,24 @@ import (
 	"github.com/graft-dev/graft/host/internal/web"
 )
 
+// Service is a server's exports and imports.
+type Service struct {
+	kernel *kernel.Kernel
+	// sandbox and virtual hold the parts of an app that are not objects.
+	sandbox *sandbox.Sandbox
+	virtual *virtual.Registry
+	exports exports
+	// slots bounds the zips that are unpacked in memory at once, over all tenants.
+	slots chan struct{}
+}
+
+// Of returns a kernel's service.
+func Of(k *kernel.Kernel) *Service { return objects.Local[Service](&k.Locals) }
+
 // Install adds the maintenance commands deploy and deployData, and /structr/deploy.
 func Install(k *kernel.Kernel) error {
-	installed.Store(k.Model, &services{sandbox.Of(k), virtual.Of(k)})
-	k.OnStop(func() { installed.Delete(k.Model) })
-	d := &deployer{kernel: k, exports: exports{dataDir: k.DataDir}, slots: make(chan struct{}, 2)}
+	d := Of(k)
+	*d = Service{kernel: k, sandbox: sandbox.Of(k), virtual: virtual.Of(k), exports: exports{dataDir: k.DataDir}, slots: make(chan struct{}, 2)}
 	k.Maintenance["deploy"] = kernel.Command{Run: d.command(appContent),
 		Summary: "Exports the app to the folder `target` (mode export), or replaces it with the one in `source` (mode import)."}
 	k.Maintenance["deployData"] = kernel.Command{Run: d.command(dataContent),
@@ -35,32 +47,11 @@ func Install(k *kernel.Kernel) error {
 	return nil
 }
 
-// services are the features that hold the parts of an app which are not objects.
-type services struct {
-	sandbox *sandbox.Sandbox
-	virtual *virtual.Registry
-}
-
-// installed maps each running kernel's model, which a transaction can reach, to its services.
-var installed sync.Map
-
-func servicesOf(tx *objects.Tx) *services {
-	found, _ := installed.Load(tx.App.Model())
-	return found.(*services)
-}
-
-type deployer struct {
-	kernel  *kernel.Kernel
-	exports exports
-	// slots bounds the zips that are unpacked in memory at once, over all tenants.
-	slots chan struct{}
-}
-
 // tenantTurn keeps a tenant to one of the slots.
 type tenantTurn struct{ sync.Mutex }
 
 // inTurn runs work that holds a whole folder in memory.
-func (d *deployer) inTurn(c *kernel.Call, work func() error) error {
+func (d *Service) inTurn(c *kernel.Call, work func() error) error {
 	turn := objects.Local[tenantTurn](&c.App.Locals)
 	turn.Lock()
 	defer turn.Unlock()
@@ -69,7 +60,7 @@ func (d *deployer) inTurn(c *kernel.Call, work func() error) error {
 	return work()
 }
 
-func (d *deployer) serve(c *kernel.Call) error {
+func (d *Service) serve(c *kernel.Call) error {
 	// Only an admin's body is read, and no transaction stays open while it arrives or waits.
 	if err := c.Run(kernel.RequireAdmin); err != nil {
 		return err
@@ -77,33 +68,33 @@ func (d *deployer) serve(c *kernel.Call) error {
 	if c.Request.Method == http.MethodPost {
 		return d.upload(c)
 	}
-	return d.inTurn(c, func() error { return c.Run(func(tx *objects.Tx) error { return download(c, tx) }) })
+	return d.inTurn(c, func() error { return c.Run(func(tx *objects.Tx) error { return d.download(c, tx) }) })
 }
 
-func export(tx *objects.Tx, content string, types []string) (Folder, error) {
+func (d *Service) export(tx *objects.Tx, content string, types []string) (Folder, error) {
 	if content == appContent {
-		return ExportApp(tx)
+		return d.exportApp(tx)
 	}
-	return ExportData(tx, types)
+	return exportData(tx, types)
 }
 
-func (d *deployer) load(tx *objects.Tx, content string, source fs.FS) error {
+func (d *Service) load(tx *objects.Tx, content string, source Folder) error {
 	// Readiness is the whole server's, so only the operators' imports may change it.
 	if tx.App.IsDefault() {
 		tx.OnEnd(d.kernel.Pause())
 	}
 	tx.AfterCommit(func() { tx.App.Events.Record(eventlog.Maintenance, "Deployment imported", "content", content) })
 	if content == appContent {
-		return ImportApp(tx, source)
+		return d.ImportApp(tx, source)
 	}
-	return ImportData(tx, source)
+	return d.ImportData(tx, source)
 }
 
-func (d *deployer) command(content string) func(*objects.Tx, *value.Map) error {
+func (d *Service) command(content string) func(*objects.Tx, *value.Map) error {
 	return func(tx *objects.Tx, parameters *value.Map) error {
 		switch parameters.Text("mode") {
 		case "export":
-			folder, err := export(tx, content, words(parameters.Get("types")))
+			folder, err := d.export(tx, content, words(parameters.Get("types")))
 			if err != nil {
 				return err
 			}
@@ -113,13 +104,13 @@ func (d *deployer) command(content string) func(*objects.Tx, *value.Map) error {
 			if err != nil {
 				return err
 			}
-			return d.load(tx, content, folder.FS())
+			return d.load(tx, content, folder)
 		}
 		return fault.Unprocessable(`The mode must be "export", with a target, or "import", with a source`)
 	}
 }
 
-func download(c *kernel.Call, tx *objects.Tx) error {
+func (d *Service) download(c *kernel.Call, tx *objects.Tx) error {
 	mode, name := c.Request.Param("mode"), c.Request.Param("name")
 	switch {
 	case mode == "test":
@@ -129,7 +120,7 @@ func download(c *kernel.Call, tx *objects.Tx) error {
 	case name == "":
 		return fault.BadRequest("The parameter name, for the zip, is missing")
 	}
-	folder, err := export(tx, mode, words(c.Request.Param("types")))
+	folder, err := d.export(tx, mode, words(c.Request.Param("types")))
 	if err != nil {
 		return err
 	}
@@ -149,9 +140,9 @@ func download(c *kernel.Call, tx *objects.Tx) error {
 	return nil
 }
 
-func (d *deployer) upload(c *kernel.Call) error {
+func (d *Service) upload(c *kernel.Call) error {
 	if c.App.IsDefault() {
-		c.Request.MaxBody = max(c.Request.MaxBody, MaxBytes)
+		c.Request.MaxBody = max(c.Request.MaxBody, maxBytes)
 	}
 	mode, archive, err := readForm(c.Request)
 	switch mode = cmp.Or(mode, c.Request.Param("mode")); {
@@ -169,7 +160,7 @@ func (d *deployer) upload(c *kernel.Call) error {
 		}
 		return c.Run(func(tx *objects.Tx) error {
 			c.Response.Send(http.StatusOK, web.JSONType, []byte(`{"result":[]}`))
-			return d.load(tx, mode, folder.FS())
+			return d.load(tx, mode, folder)
 		})
 	})
 }

@@ -3,42 +3,38 @@
 package deploy
 
 import (
-	"fmt"
 	"io"
 	"io/fs"
 	"maps"
-	"net/url"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
-	"testing/fstest"
 
 	"github.com/graft-dev/graft/host/internal/fault"
 )
 
 // Limits on one folder or zip, which is held in memory.
 const (
-	MaxBytes = 256 << 20
-	MaxFiles = 50_000
+	maxBytes = 256 << 20
+	maxFiles = 50_000
 )
 
 // Folder is a set of files by their slash-separated paths.
 type Folder map[string][]byte
 
-// FS presents the folder as a file system.
-func (f Folder) FS() fs.FS {
-	files := make(fstest.MapFS, len(f))
+// only gives the files that readFolder would take from disk.
+func (f Folder) only(wanted func(name string) bool) Folder {
+	kept := Folder{}
 	for name, content := range f {
-		files[name] = &fstest.MapFile{Data: content}
+		switch sources := sourceFolderOf(name); {
+		case isIgnored(name):
+		case sources != "":
+			kept[sources] = nil
+		case wanted(name):
+			kept[name] = content
+		}
 	}
-	return folderFS{files, f}
-}
-
-// folderFS lets an import take the files as they are, without listing and copying them.
-type folderFS struct {
-	fs.FS
-	folder Folder
+	return kept
 }
 
 func (f Folder) paths() []string { return slices.Sorted(maps.Keys(f)) }
@@ -74,16 +70,6 @@ func sourceFolderOf(name string) string {
 
 func readFolder(source fs.FS, wanted func(name string) bool) (Folder, error) {
 	folder := Folder{}
-	if loaded, ok := source.(folderFS); ok {
-		for name, content := range loaded.folder {
-			if sources := sourceFolderOf(name); sources != "" && !isIgnored(name) {
-				folder[sources] = nil
-			} else if wanted(name) && !isIgnored(name) {
-				folder[name] = content
-			}
-		}
-		return folder, nil
-	}
 	var size budget
 	err := fs.WalkDir(source, ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
@@ -119,8 +105,8 @@ func (b *budget) add(size int64) error {
 }
 
 func (b *budget) addBytes(size int64) error {
-	if b.bytes += min(size, MaxBytes+1); size < 0 || b.bytes > MaxBytes || b.files > MaxFiles {
-		return fault.Unprocessable("A deployment holds at most %d files and %d MiB", MaxFiles, MaxBytes>>20)
+	if b.bytes += min(size, maxBytes+1); size < 0 || b.bytes > maxBytes || b.files > maxFiles {
+		return fault.Unprocessable("A deployment holds at most %d files and %d MiB", maxFiles, maxBytes>>20)
 	}
 	return nil
 }
@@ -142,53 +128,9 @@ func (b *budget) read(source fs.FS, name string) ([]byte, error) {
 		return nil, diskError(name, err)
 	}
 	defer func() { _ = file.Close() }()
-	content, err := io.ReadAll(io.LimitReader(file, MaxBytes-b.bytes+1))
+	content, err := io.ReadAll(io.LimitReader(file, maxBytes-b.bytes+1))
 	if err != nil {
 		return nil, diskError(name, err)
 	}
 	return content, b.add(int64(len(content)))
-}
-
-// wellKnown is the one name with a leading dot that sites need to serve.
-const wellKnown = ".well-known"
-
-var (
-	// repeatMark tells apart files whose names a file system would take for the same.
-	repeatMark    = regexp.MustCompile(`%~\d+`)
-	windowsDevice = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com\d|lpt\d)(\.|$)`)
-)
-
-// escapeName makes an object's name a file name that every common file system keeps as it is.
-func escapeName(name string) string {
-	var b strings.Builder
-	for i := range len(name) {
-		c := name[i]
-		if c < ' ' || strings.IndexByte(`%<>:"/\|?*`, c) >= 0 || i == len(name)-1 && strings.IndexByte(". ~", c) >= 0 ||
-			i == 0 && (isIgnored(name) || windowsDevice.MatchString(name)) {
-			fmt.Fprintf(&b, "%%%02X", c)
-		} else {
-			b.WriteByte(c)
-		}
-	}
-	return b.String()
-}
-
-// unescapeName undoes escapeName. A name that a person wrote with a bare % stays as it is.
-func unescapeName(file string) string {
-	if name, err := url.PathUnescape(repeatMark.ReplaceAllString(file, "")); err == nil {
-		return name
-	}
-	return file
-}
-
-// namer hands out paths that differ by more than letter case.
-type namer map[string]int
-
-func (n namer) pathFor(folder, name string) string {
-	file := folder + "/" + escapeName(name)
-	key := strings.ToLower(file)
-	if n[key]++; n[key] == 1 && name != "" {
-		return file
-	}
-	return fmt.Sprintf("%s%%~%d", file, n[key])
 }

@@ -98,3 +98,16 @@ func TestLineScannerAgreesWithTheParser(t *testing.T) {
 		}
 	}
 }
+
+func FuzzAScriptFileIsExportedAsItWasImported(f *testing.F) {
+	for _, code := range []string{" {\r\n return 1; } ", "{{}}", "{ a } // }", "{}", "{\uFEFF}"} {
+		f.Add(code)
+	}
+	f.Fuzz(func(t *testing.T, code string) {
+		if body, ok := scriptBody(code); ok {
+			if again, ok := scriptBody(scriptSource(body)); !ok || again != body {
+				t.Errorf("%q is written as %q, and then as %q", code, body, again)
+			}
+		}
+	})
+}

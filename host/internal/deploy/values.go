@@ -1,6 +1,7 @@
 package deploy
 
 import (
+	"crypto/rand"
 	"encoding/base64"
 	"time"
 
@@ -13,6 +14,8 @@ import (
 const (
 	// sealedKey marks a password's hash or an encrypted value, which travel as they are stored.
 	sealedKey = "$sealed"
+	// withheldKey marks a secret that is set, but does not travel. An import makes up another.
+	withheldKey = "$withheld"
 	// exactTime keeps the milliseconds, whatever format a property shows.
 	exactTime = "2006-01-02T15:04:05.000Z"
 )
@@ -47,12 +50,16 @@ func portableProperty(o *objects.Object, p *schema.Property) any {
 	return portable(p.FromStored(stored))
 }
 
-// withSealedValues copies an object's fields, and undoes portable for those that are sealed.
+// withSealedValues copies an object's fields, and puts values in place of the marks for sealed and withheld ones.
 func withSealedValues(fields *value.Map) *value.Map {
 	input := fields.Without()
 	for key, given := range fields.All() {
-		if object, ok := given.(*value.Map); ok && object.Len() == 1 && object.Has(sealedKey) {
-			if data, err := base64.StdEncoding.DecodeString(object.Text(sealedKey)); err == nil {
+		switch mark, _ := given.(*value.Map); {
+		case mark.Len() != 1:
+		case mark.Has(withheldKey) && key == confirmationKey:
+			input.Set(key, rand.Text())
+		case mark.Has(sealedKey):
+			if data, err := base64.StdEncoding.DecodeString(mark.Text(sealedKey)); err == nil {
 				input.Set(key, graph.Sealed(data))
 			}
 		}
@@ -70,8 +77,8 @@ func settingsOf(o *objects.Object) *value.Map {
 		if !p.IsStored() || isMaintained(p) || p.Secret && !p.Dynamic || p.Name == "staticSchemaNodeName" {
 			continue
 		}
-		// A visibility flag that is false means more than one that was never set.
-		isFlag := p.Name == objects.VisibleToPublic || p.Name == objects.VisibleToAuthenticated
+		// These mean more when they are false than when they were never set.
+		isFlag := p.Name == objects.VisibleToPublic || p.Name == objects.VisibleToAuthenticated || p.Name == "includeInOpenAPI" && o.Is(virtualKind.typeName)
 		if v := portableProperty(o, p); v != nil && (isFlag || !value.Equal(v, portable(p.FromStored(nil)))) {
 			fields.Set(p.Name, v)
 		}

@@ -73,7 +73,7 @@ func checkedEntries(reader *zip.Reader) (map[string]*zip.File, error) {
 			return nil, fault.BadRequest("The zip holds %.200q twice", entry.Name)
 		}
 		if err := size.add(int64(entry.UncompressedSize64)); err != nil {
-			return nil, fault.BadRequest("The zip unpacks to more than %d files or %d MiB", MaxFiles, MaxBytes>>20)
+			return nil, fault.BadRequest("The zip unpacks to more than %d files or %d MiB", maxFiles, maxBytes>>20)
 		}
 		entries[name] = entry
 	}

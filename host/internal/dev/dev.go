@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/graft-dev/graft/host/internal/deploy"
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/launch"
 	"github.com/graft-dev/graft/host/internal/objects"
@@ -53,6 +54,7 @@ func serve(command *cobra.Command, dir string, options launch.Options) error {
 	l := &loader{dir: dir, out: command.OutOrStdout(), built: map[string]build{}}
 	state := treewatch.Scan(dir)
 	options.BeforeServing = func(ctx context.Context, k *kernel.Kernel) (err error) {
+		l.deploy = deploy.Of(k)
 		if l.app, err = k.App(ctx, objects.DefaultTenant); err == nil {
 			l.report(ctx)
 		}

@@ -28,9 +28,10 @@ var seededKey = graph.Key("seeded")
 
 // loader brings a tenant in line with an app folder.
 type loader struct {
-	dir string
-	app *objects.App
-	out io.Writer
+	dir    string
+	app    *objects.App
+	deploy *deploy.Service
+	out    io.Writer
 	// built holds the last good build of each plugin's source folder.
 	built map[string]build
 	// seeded is true once the seed data is known to be in the store.
@@ -66,7 +67,7 @@ func (l *loader) load(ctx context.Context) error {
 		return err
 	}
 	err = l.step("loading the app", func() error {
-		return l.app.RunAsSuperuser(ctx, func(tx *objects.Tx) error { return deploy.ImportApp(tx, files.FS()) })
+		return l.app.RunAsSuperuser(ctx, func(tx *objects.Tx) error { return l.deploy.ImportApp(tx, files) })
 	})
 	if err != nil {
 		return err
@@ -121,9 +122,13 @@ func (l *loader) seed(ctx context.Context) error {
 	return nil
 }
 
-func (l *loader) importSeed(ctx context.Context, data fs.FS) error {
+func (l *loader) importSeed(ctx context.Context, dir fs.FS) error {
+	data, err := deploy.ReadData(dir)
+	if err != nil {
+		return err
+	}
 	return l.app.RunAsSuperuser(ctx, func(tx *objects.Tx) error {
-		if err := deploy.ImportData(tx, data); err != nil {
+		if err := l.deploy.ImportData(tx, data); err != nil {
 			return err
 		}
 		return tx.Store().Set(seededKey, []byte{1})

@@ -3,7 +3,6 @@ package deploy
 import (
 	"bytes"
 	"cmp"
-	"io"
 	"maps"
 	"path"
 	"slices"
@@ -15,132 +14,13 @@ import (
 	"github.com/graft-dev/graft/host/internal/value"
 )
 
-const (
-	exportFlag     = "includeInFrontendExport"
-	maxFolderDepth = 64
-)
-
-var (
-	fileKind   = &kind{typeName: files.FileType, key: "name", parent: "parent"}
-	folderKind = &kind{typeName: files.FolderType, key: "name", parent: "parent"}
-)
-
-// contentTypes is fixed, unlike the host's table, so that a folder means the same on every machine.
-var contentTypes = map[string]string{
-	".html": "text/html", ".htm": "text/html", ".css": "text/css", ".js": "text/javascript", ".mjs": "text/javascript",
-	".txt": "text/plain", ".md": "text/markdown", ".csv": "text/csv", ".ics": "text/calendar", ".vtt": "text/vtt",
-	".json": "application/json", ".map": "application/json", ".webmanifest": "application/manifest+json", ".xml": "application/xml",
-	".pdf": "application/pdf", ".zip": "application/zip", ".wasm": "application/wasm",
-	".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".gif": "image/gif", ".svg": "image/svg+xml",
-	".webp": "image/webp", ".avif": "image/avif", ".ico": "image/x-icon",
-	".woff": "font/woff", ".woff2": "font/woff2", ".ttf": "font/ttf", ".otf": "font/otf",
-	".mp3": "audio/mpeg", ".ogg": "audio/ogg", ".wav": "audio/wav", ".mp4": "video/mp4", ".webm": "video/webm",
-}
-
-// impliedFields are what a file has by its place and extension alone.
-func impliedFields(filePath string, public bool) *value.Map {
-	fields := value.MapOf("type", files.FileType, exportFlag, true, "contentType", nil)
-	if contentType, known := contentTypes[strings.ToLower(path.Ext(filePath))]; known {
-		fields.Set("contentType", contentType)
-		if strings.HasPrefix(contentType, "image/") {
-			fields.Set("type", files.ImageType)
-		}
-	}
-	if public {
-		fields.Set(objects.VisibleToPublic, true)
-		fields.Set(objects.VisibleToAuthenticated, true)
-	}
-	return fields
-}
-
-func flagged(tx *objects.Tx, typeName string) []*objects.Object {
-	found, err := tx.Find(query.Query{Type: typeName, Where: []query.Cond{query.Equal(exportFlag, true)}})
-	tx.Abort(err)
-	return found
-}
-
-// listedPath is a file's path, or a folder's with a slash after it.
-func listedPath(o *objects.Object) string {
-	if o.Is(files.FolderType) {
-		return o.Text("path") + "/"
-	}
-	return o.Text("path")
-}
-
-// exportedEntries gives the marked files and folders, with all below and the folders above, by path.
-func exportedEntries(tx *objects.Tx) map[string]*objects.Object {
-	found := map[string]*objects.Object{}
-	for queue := append(flagged(tx, files.FolderType), flagged(tx, files.FileType)...); len(queue) > 0; queue = queue[1:] {
-		if o := queue[0]; found[listedPath(o)] == nil {
-			found[listedPath(o)], queue = o, append(append(queue, o.Many("files")...), o.Many("folders")...)
-		}
-	}
-	for _, o := range slices.Collect(maps.Values(found)) {
-		for folder := o.One("parent"); folder != nil; folder = folder.One("parent") {
-			found[listedPath(folder)] = folder
-		}
-	}
-	return found
-}
-
-func (x *exporter) exportFiles() error {
-	entries, list := exportedEntries(x.tx), value.NewMap(0)
-	// onDisk maps a folder's path to its name in the export, below public or files.
-	onDisk := map[string]string{}
-	var size budget
-	for _, listed := range slices.Sorted(maps.Keys(entries)) {
-		o, own := entries[listed], strings.TrimSuffix(listed, "/")
-		onDisk[own] = x.names.pathFor(onDisk[own[:strings.LastIndexByte(own, '/')]], o.Name())
-		fields, implied := withFirst("type", o.Type().Name, settingsOf(o).Without("name")), value.MapOf("type", files.FolderType)
-		if o.Is(files.FileType) {
-			top := filesFolder
-			if o.Bool(objects.VisibleToPublic) && o.Bool(objects.VisibleToAuthenticated) {
-				top = publicFolder
-			}
-			implied = impliedFields(listed, top == publicFolder)
-			fields.Set(exportFlag, true)
-			fields.Set("contentType", o.Get("contentType"))
-			var err error
-			if x.folder[top+onDisk[own]], err = contentOf(o, &size); err != nil {
-				return err
-			}
-		}
-		for key, v := range implied.All() {
-			if fields.Get(key) == v {
-				fields.Delete(key)
-			}
-		}
-		if o.ID() != derivedID(listed) {
-			fields = withFirst("id", o.NodeID(), fields)
-		}
-		if exportGrants(o, fields); fields.Len() > 0 {
-			list.Set(listed, fields)
-		}
-	}
-	if list.Len() > 0 {
-		x.folder[filesList] = formatJSON(list)
-	}
-	return nil
-}
-
-func contentOf(file *objects.Object, size *budget) ([]byte, error) {
-	if err := size.add(file.Int("size")); err != nil {
-		return nil, err
-	}
-	content, err := files.Open(file)
-	if err != nil {
-		return nil, err
-	}
-	return io.ReadAll(content)
-}
-
 // fileEntry is a file or a folder of the app.
 type fileEntry struct {
 	*entry
 	// path is as listedPath gives it.
-	path    string
-	content []byte
-	public  bool
+	path              string
+	content           []byte
+	public, sandboxed bool
 }
 
 // planFiles gives the files and the folders that they need, each folder before what it holds.
@@ -213,7 +93,7 @@ func (p *planner) readFilesList(planned filePlan) error {
 		} else if !isObject {
 			return at.errorf("expected an object with the settings of %s", listed)
 		}
-		if strings.Count(listed, "/") > maxFolderDepth+1 || len(planned) > 2*MaxFiles {
+		if strings.Count(listed, "/") > maxFolderDepth+1 || len(planned) > 2*maxFiles {
 			return at.errorf("there are too many folders, or they nest more than %d deep", maxFolderDepth)
 		}
 		f := planned.add(listed, at)
@@ -234,6 +114,9 @@ func (f *fileEntry) complete() error {
 		f.id = derivedID(f.path)
 	}
 	if f.kind == fileKind {
+		if f.sandboxed = f.fields.Get(sandboxedKey) == true; f.sandboxed || f.fields.Get(sandboxedKey) == false {
+			f.fields.Delete(sandboxedKey)
+		}
 		for key, v := range impliedFields(f.path, f.public).All() {
 			if !f.fields.Has(key) {
 				f.fields.Set(key, v)
@@ -273,7 +156,7 @@ func (im *importer) importFile(f *fileEntry) error {
 	case err != nil:
 	case present == nil:
 		if err = im.create(f.entry); err == nil && f.kind == fileKind {
-			err = files.SetContent(f.object, bytes.NewReader(f.content))
+			err = f.storeContent()
 		}
 	case f.kind == fileKind || !present.Is(files.FolderType):
 		err = f.at.errorf("%s is taken by a %s that is not part of the app; move it, or set its %s", f.path, present.Type().Name, exportFlag)
@@ -284,6 +167,13 @@ func (im *importer) importFile(f *fileEntry) error {
 		return err
 	}
 	return f.applyGrants(f.object)
+}
+
+func (f *fileEntry) storeContent() error {
+	if f.sandboxed {
+		return files.SetUntrustedContent(f.object, bytes.NewReader(f.content))
+	}
+	return files.SetContent(f.object, bytes.NewReader(f.content))
 }
 
 // adopt uses a folder that is there already. It may hold data, so it keeps what the app does not set.
