@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
+	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -58,8 +59,8 @@ func clientFor(t *testing.T, patterns ...string) *Client {
 	return &Client{Policy: policy}
 }
 
-func get(c *Client, url string) (*Response, error) {
-	return c.Do(context.Background(), Request{Method: http.MethodGet, URL: url, MaxBytes: 1000})
+func get(c *Client, target string) (*Response, error) {
+	return c.Do(context.Background(), Request{Method: http.MethodGet, URL: target, MaxBytes: 1000})
 }
 
 func TestRefusedRequestsReachNoServer(t *testing.T) {
@@ -167,4 +168,37 @@ func TestIsPublic(t *testing.T) {
 			}
 		}
 	}
+}
+
+// Only the choice of transport is looked at, so nothing is sent.
+func TestOnlyAWholeAddressInThePatternIsSpelledOut(t *testing.T) {
+	for _, c := range []struct {
+		pattern, url string
+		want         *http.Transport
+	}{
+		{`http://10\.0\.0\.1(:\d+)?/.*`, "http://10.0.0.1:80/", literalTransport},
+		{`http://(?:10\.0\.0\.1|10\.0\.0\.2)/.*`, "http://10.0.0.2/", literalTransport},
+		{`\Qhttp://10.0.0.1\E/.*`, "http://10.0.0.1/", literalTransport},
+		{`http://\[::1\]/.*`, "http://[::1]/", literalTransport},
+		{`http://localhost:\d+/.*`, "http://localhost:1/", loopbackTransport},
+		{`http://[^/]+(?::\d+)?/.*`, "http://[::]/", publicTransport},
+		{`http://[^/]+(?::1234)?/.*`, "http://[::1]/", publicTransport},
+		{`http://(110\.0\.0\.12|[^/]+)/.*`, "http://10.0.0.1/", publicTransport},
+		{`http://(localhost\.example\.com|[^/]+)/.*`, "http://localhost/", publicTransport},
+	} {
+		target, _ := url.Parse(c.url)
+		if got, err := clientFor(t, c.pattern).Policy.route(target); got != c.want {
+			t.Errorf("%s gives %s the wrong address rule (%v)", c.pattern, c.url, err)
+		}
+	}
+}
+
+func FuzzSplitPatterns(f *testing.F) {
+	f.Add(`a{1,3}, [,\]]b ,, c\,d\`)
+	f.Fuzz(func(t *testing.T, text string) {
+		essence := func(s string) string { return strings.Join(strings.Fields(strings.ReplaceAll(s, ",", " ")), " ") }
+		if joined := strings.Join(splitPatterns(text), ","); essence(joined) != essence(text) {
+			t.Errorf("%q became %q", text, joined)
+		}
+	})
 }

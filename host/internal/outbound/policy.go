@@ -12,6 +12,7 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -127,20 +128,14 @@ func (p Policy) route(u *url.URL) (*http.Transport, error) {
 			return nil, fmt.Errorf("%s is %w: the plugin's allow setting does not list its host", describe(u), ErrNotAllowed)
 		}
 	}
-	matched := false
+	matched, special := false, transportIfSpelledOut(u.Hostname())
 	for _, pattern := range p.patterns {
 		if !matchesURL(pattern, u) {
 			continue
 		}
 		matched = true
-		if !strings.Contains(strings.ReplaceAll(pattern.String(), `\`, ""), u.Hostname()) {
-			continue
-		}
-		if u.Hostname() == "localhost" {
-			return loopbackTransport, nil
-		}
-		if _, err := netip.ParseAddr(u.Hostname()); err == nil {
-			return literalTransport, nil
+		if special != nil && spellsOut(pattern.String(), u.Hostname()) {
+			return special, nil
 		}
 	}
 	switch {
@@ -151,6 +146,32 @@ func (p Policy) route(u *url.URL) (*http.Transport, error) {
 		return p.private, nil
 	}
 	return publicTransport, nil
+}
+
+// transportIfSpelledOut returns nil for a name that is resolved, and so must lead to a public address.
+func transportIfSpelledOut(host string) *http.Transport {
+	if host == "localhost" {
+		return loopbackTransport
+	}
+	if _, err := netip.ParseAddr(host); err == nil {
+		return literalTransport
+	}
+	return nil
+}
+
+var (
+	letterEscape = regexp.MustCompile(`\\[a-zA-Z]`)
+	hostLiteral  = regexp.MustCompile(`\[[0-9a-f:.]+\]|[\w-]+(\.[\w-]+)*`)
+)
+
+// spellsOut reports whether a pattern holds a host as a whole word. A mere part will not do: the
+// group (?::\d+) for a port holds the address ::, which is this machine.
+func spellsOut(pattern, host string) bool {
+	if strings.Contains(host, ":") {
+		host = "[" + host + "]"
+	}
+	plain := strings.ReplaceAll(letterEscape.ReplaceAllString(pattern, " "), `\`, "")
+	return slices.Contains(hostLiteral.FindAllString(plain, -1), host)
 }
 
 func matchesURL(pattern *javaregex.Regexp, u *url.URL) bool {
