@@ -146,6 +146,9 @@ func (t *translator) namedEscape(letter rune) (runeSet, error) {
 	if !ok {
 		return nil, fmt.Errorf(`unknown character class \p{%.40s}`, name)
 	}
+	if t.namedRanges += len(set); t.namedRanges > maxNamedRanges {
+		return nil, errTooManyClasses
+	}
 	return t.fold(set), nil
 }
 

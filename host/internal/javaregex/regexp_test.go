@@ -63,7 +63,8 @@ func TestMatchWhole(t *testing.T) {
 
 func TestBadPatternsAreRefused(t *testing.T) {
 	for _, pattern := range []string{`[0-9`, `(a`, `a)`, `a)(b`, `*a`, `a**`, `a{`, `a{3,2}`, `\`, `\y`, `\p{Nope}`, `[z-a]`,
-		`(?P<n>a)`, `(?<n>a)(?<n>b)`, `\k<n>`, `\x{110000}`, strings.Repeat("(", 200), strings.Repeat(`\pL`, 2000)} {
+		`(?P<n>a)`, `(?<n>a)(?<n>b)`, `\k<n>`, `\x{110000}`, strings.Repeat("(", 200), strings.Repeat(`\pL`, 2000),
+		"(?iu)[" + strings.Repeat(`\pL`, 2000) + "]"} {
 		if _, err := Compile(pattern); err == nil || strings.Contains(err.Error(), `\x{61}`) {
 			t.Errorf("%.20s: %v", pattern, err)
 		}

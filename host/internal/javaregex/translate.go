@@ -13,10 +13,14 @@ import (
 const (
 	maxNesting     = 100
 	maxTranslation = 1 << 20
+	// maxNamedRanges bounds the work on classes such as \p{L}, which may merge into a short translation.
+	maxNamedRanges = 1 << 17
 
 	lineBreak = `[\n\r\x{85}\x{2028}\x{2029}]`
 	endOfText = `(?=(?:\r\n|` + lineBreak + `)?\z)`
 )
+
+var errTooManyClasses = errors.New("it holds too many large character classes")
 
 // flags is the set of inline flags in force, one bit for each of flagLetters.
 type flags uint8
@@ -40,6 +44,8 @@ type translator struct {
 	flags  flags
 	groups int
 	names  map[string]int
+	// namedRanges counts the ranges of the named classes so far.
+	namedRanges int
 }
 
 var (
@@ -125,7 +131,7 @@ func (t *translator) sequence(depth int) error {
 			t.quantifier()
 		}
 		if t.out.Len() > maxTranslation {
-			return errors.New("it holds too many large character classes")
+			return errTooManyClasses
 		}
 	}
 	return nil
