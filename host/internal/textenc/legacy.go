@@ -1,6 +1,7 @@
 package textenc
 
 import (
+	"strings"
 	"unicode/utf8"
 )
 
@@ -35,18 +36,24 @@ func isMostlyUTF8(data []byte) bool {
 	return balance >= 0
 }
 
+// northernLetters are ÄÖÜäöüßÅÆØåæø, which people do type in a row to see whether they arrive.
+const northernLetters = "\xc4\xd6\xdc\xe4\xf6\xfc\xdf\xc5\xc6\xd8\xe5\xe6\xf8"
+
 // foreignScript returns where the text stops looking Western, or -1. Cyrillic, Greek, Chinese and
 // Korean code pages give whole words of bytes above ASCII, and Japanese kana repeat one lead byte.
 func foreignScript(data []byte) int {
 	const wordLength = 4
-	run, letters := 0, 0
+	run, letters, northern := 0, 0, 0
 	for i, b := range data {
 		if b < 0xa1 {
-			run, letters = 0, 0
+			run, letters, northern = 0, 0, 0
 		} else if run++; b >= 0xc0 && (run == 1 || b != data[i-1]) {
 			letters++
 		}
-		if run >= wordLength+1 && letters >= 2 || letters >= wordLength {
+		if strings.IndexByte(northernLetters, b) >= 0 {
+			northern++
+		}
+		if northern < run && (run >= wordLength+1 && letters >= 2 || letters >= wordLength) {
 			return i + 1 - run
 		}
 		if (b == 0x82 || b == 0x83) && i+4 < len(data) && data[i+2] == b && data[i+4] == b {

@@ -39,6 +39,7 @@ func TestCharsetsAndErrors(t *testing.T) {
 		{UTF8, "\xff\xfea\x00\x00\xd8b\x00", "", "not valid UTF-16 at line 1, column 2"},
 		{UTF8, "a", "klingon", `unknown charset "klingon"`},
 		{UTF8OrWindows1252, "p\xe4\xe4tt\xe4\xe4 \xab\xe9t\xe9\xbb \xde\xf3r\xf0 gr\xf6\xdfer", "", "päättää «été» Þórð größer"},
+		{UTF8OrWindows1252, "\xc4\xd6\xdc\xe4\xf6\xfc\xdf \xe6\xf8\xe5", "", "ÄÖÜäöüß æøå"},
 		{UTF8OrWindows1252, "Zoë B\xeefä", "", "not valid UTF-8 at line 1, column 6"},
 		{UTF8OrWindows1252, "a\n\xcb\xe8\xeb\xe0", "", "Western Windows-1252 at line 2, column 1"},
 		{UTF8OrWindows1252, "\x83O\x83N\x83P", "", "Western Windows-1252 at line 1, column 1"},
