@@ -29,12 +29,17 @@ func (r *Registry) resolve(tx *objects.Tx, path kernel.Path) *kernel.Resource {
 		Handle: func(r *kernel.RESTCall) (kernel.Result, error) { return t.serveOne(r, id) }}
 }
 
-func (t *Type) parseQuery(r *kernel.RESTCall) (query.Query, error) {
+// open reads a request's search and sort, and keeps its view from showing more of related nodes.
+func (t *Type) open(r *kernel.RESTCall) (query.Query, error) {
+	r.Path.View = "public"
+	if params, _ := r.Request.Query(); params.Has("_distance") {
+		return query.Query{}, fault.BadRequest("A virtual type has no distance search; use its source type")
+	}
 	return rest.ParseQuery(r, func(name string) bool { _, ok := t.index[name]; return ok })
 }
 
 func (t *Type) serveAll(r *kernel.RESTCall) (kernel.Result, error) {
-	q, err := t.parseQuery(r)
+	q, err := t.open(r)
 	if err != nil {
 		return kernel.Result{}, err
 	}
@@ -46,7 +51,7 @@ func (t *Type) serveAll(r *kernel.RESTCall) (kernel.Result, error) {
 }
 
 func (t *Type) serveOne(r *kernel.RESTCall, id graph.ID) (kernel.Result, error) {
-	if _, err := t.parseQuery(r); err != nil {
+	if _, err := t.open(r); err != nil {
 		return kernel.Result{}, err
 	}
 	var result kernel.Result

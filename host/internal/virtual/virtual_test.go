@@ -166,3 +166,17 @@ func BenchmarkRead(b *testing.B) {
 		})
 	}
 }
+
+func TestAViewInTheURLShowsNoMoreOfRelatedNodes(t *testing.T) {
+	admin := startWithDeals(t).Admin
+	admin.Create("VirtualType", "{name: Owned, sourceType: Deal, properties: [{sourceName: owner}]}")
+	for _, path := range []string{"~/Owned", "~/Owned/" + admin.Get("~/Deal").Text("result.0.id")} {
+		admin.Get(path+"/all").Expect("result", admin.Get(path).Text("result"))
+	}
+}
+
+func TestADistanceSearchIsRefusedRatherThanIgnored(t *testing.T) {
+	admin := startWithDeals(t).Admin
+	admin.Create("VirtualType", "{name: Offer, sourceType: Deal}")
+	admin.Do(http.MethodGet, "~/Offer?_latlon=1,1&_distance=5", nil).Want(400)
+}
