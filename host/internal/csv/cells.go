@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/graft-dev/graft/host/internal/builtins"
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/query"
@@ -102,16 +103,28 @@ func (r *cellReader) element(text string) (any, error) {
 		}
 		return truth, nil
 	case schema.Date:
-		date, problem := p.ConvertElement(text)
-		if problem == nil {
-			return date, nil
-		}
-		if day, err := time.Parse(time.DateOnly, text); err == nil {
-			return day, nil
-		}
-		return nil, r.refuse(problem.Token, text, "is not a date of the form yyyy-MM-dd or "+p.DateFormat.String())
+		return r.date(text)
 	}
 	return text, nil
+}
+
+// zoned is the end of a time that has a zone.
+var zoned = regexp.MustCompile(`:[\d.]+(Z|[-+]\d\d(:?\d\d)?)$`)
+
+// date also takes the ISO forms that databases and spreadsheets write, unless the instant would be a guess.
+func (r *cellReader) date(text string) (any, error) {
+	date, problem := r.property.ConvertElement(text)
+	if problem == nil {
+		return date, nil
+	}
+	iso, isISO := builtins.ISODate(strings.Replace(text, " ", "T", 1))
+	switch {
+	case !isISO:
+		return nil, r.refuse(problem.Token, text, "is not a date of the form yyyy-MM-dd or "+r.property.DateFormat.String())
+	case len(text) > len(time.DateOnly) && !zoned.MatchString(text):
+		return nil, r.refuse(problem.Token, text, "has no time zone; add Z or +02:00, or read the column as UTC with the property's format or an inputFunction")
+	}
+	return iso, nil
 }
 
 // reference finds the object that a cell names by a unique value. An id is left to the object layer.

@@ -26,8 +26,7 @@ func Install(k *kernel.Kernel) error {
 }
 
 func serve(c *kernel.Call) error {
-	// The body is read first, so that a slow sender holds no transaction open.
-	body, err := c.Request.Body()
+	body, err := readBody(c)
 	if err != nil {
 		return err
 	}
@@ -48,6 +47,26 @@ func serve(c *kernel.Call) error {
 		return nil
 	}
 	return err
+}
+
+// readBody comes before the transaction, so that a slow sender holds none open. For a large body
+// access is checked first, so that a stranger cannot fill the memory.
+func readBody(c *kernel.Call) ([]byte, error) {
+	const uncheckedBody = 1 << 20
+	if r := c.Request; r.Content != nil && (r.ContentLength < 0 || r.ContentLength > uncheckedBody) {
+		err := c.Run(func(tx *objects.Tx) (err error) {
+			if r.Method == http.MethodPost {
+				_, _, err = openTarget(c, tx)
+			} else {
+				_, _, err = rest.Open(c, tx, c.Rest)
+			}
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return c.Request.Body()
 }
 
 func serveImport(c *kernel.Call, tx *objects.Tx, body []byte) error {
@@ -79,10 +98,8 @@ func openTarget(c *kernel.Call, tx *objects.Tx) (*kernel.RESTCall, *Target, erro
 	// A virtual type takes a POST only here, so its REST resource cannot be asked.
 	if t := virtual.Of(c.Kernel).Lookup(tx, path.Segments[0]); t != nil && len(path.Segments) == 1 {
 		c.Label = strings.TrimSuffix(c.Route.Path, "*") + t.Name
-		if !tx.Caller().Admin {
-			if err := c.Kernel.Authorize(tx, http.MethodPost, t.Name); err != nil {
-				return nil, nil, err
-			}
+		if err := c.Kernel.Authorize(tx, http.MethodPost, t.Name); err != nil {
+			return nil, nil, err
 		}
 		target, err := IntoVirtualType(tx, t)
 		return &kernel.RESTCall{Call: c, Tx: tx, Path: path, Method: http.MethodPost}, target, err

@@ -3,12 +3,14 @@ package csv_test
 import (
 	"fmt"
 	"net/http"
+	"net/netip"
 	"strings"
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/graft-dev/graft/host/internal/apptest"
+	"github.com/graft-dev/graft/host/internal/web"
 )
 
 func start(t testing.TB, settings ...string) *apptest.App {
@@ -62,6 +64,7 @@ func TestBadFilesNameTheirCauseAndStoreNothing(t *testing.T) {
 		"berths\n99999999999":                     "line 2, column 1 (berths): Port.berths must_be_in_range",
 		"open\nmaybe":                             "neither true nor false",
 		"since\n01/02/2024":                       `"01/02/2024" is not a date`,
+		"since\n2024-05-06 07:08":                 "has no time zone",
 		"tags\na":                                 "is not a list",
 		"name,hub\na,XXX":                         `line 2, column 2 (hub): "XXX" is not the id or code of any Port`,
 		"name,code\nfine,B\n\na,A\nb,A":           "line 4, column 2 (code): Port.code already_taken",
@@ -76,6 +79,13 @@ func TestBadFilesNameTheirCauseAndStoreNothing(t *testing.T) {
 	admin.Get("~/Port").Expect("result", "[]")
 	admin.Do(http.MethodPost, "/structr/csv/Port", "name,code\na,A\nb,A").Expect("errors.*.csvLine", "[2,3]").Expect("errors.*.csvColumn", "[2,2]")
 	admin.Must(http.MethodPost, "/structr/csv/Port", "name,depth\na,1.5\nb,2\nTotal,7")
+	admin.With("X-CSV-Range", "1-3").Must(http.MethodPost, "/structr/csv/Port", "name,depth\na,1.5\nb,2\nTotal,3.5").Expect("result_count", "3")
+}
+
+func TestTimesAsDatabasesExportThem(t *testing.T) {
+	admin := start(t).Admin
+	admin.Must(http.MethodPost, "/structr/csv/Port", "since\n2024-05-06 07:08:00Z\n2024-05-06 09:08:00.000+02\n2024-05-06T06:08-01:00")
+	admin.Get("~/Port?since=2024-05-06T07:08:00Z").Expect("result_count", "3")
 }
 
 func TestInputFunctionsFailWithTheirLine(t *testing.T) {
@@ -124,6 +134,19 @@ func TestImportHasTheCallersRights(t *testing.T) {
 	if sheet := ann.Get("/structr/csv/Port").Body; len(sheet) > 0 {
 		t.Errorf("%s", sheet)
 	}
+}
+
+func TestALargeFileOfAStrangerIsNotRead(t *testing.T) {
+	app, large := start(t), clean+strings.Repeat("\n", 2<<20)
+	for _, method := range []string{http.MethodPost, http.MethodGet} {
+		content, response := strings.NewReader(large), &web.Response{}
+		app.Kernel.Serve(t.Context(), &web.Request{Method: method, Path: "/structr/csv/Port", Client: netip.IPv6Loopback(),
+			Content: content, ContentLength: content.Size(), MaxBody: 64 << 20}, response)
+		if response.Status != 401 || content.Len() != len(large) {
+			t.Errorf("%s gave %d, and %d bytes were read", method, response.Status, len(large)-content.Len())
+		}
+	}
+	app.Admin.OverSocket().Must(http.MethodPost, "/structr/csv/Port", large).Expect("result_count", "2")
 }
 
 func TestPreviewStoresNothing(t *testing.T) {

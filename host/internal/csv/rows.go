@@ -42,8 +42,9 @@ func (t *table) each(picked rowRanges, visit func(line int, cells []csvtext.Cell
 			return fault.Unprocessable("CSV line %d, column %d: the row has %d cells, but the header has %d; put a cell that holds %q in quotes",
 				line, len(t.header)+1, len(cells), len(t.header), t.rows.Separator)
 		}
-		if t.isTotals(cells, reader, row) {
-			return fault.Unprocessable("CSV line %d, column 1: this row totals the others; remove it, or send X-CSV-Range: 1-%d", line, row-1)
+		if picked == nil && t.isTotals(cells, reader, row) {
+			return fault.Unprocessable("CSV line %d, column 1: this row totals the others; send X-CSV-Range: 1-%d to leave it out, or 1-%d to import it",
+				line, row-1, row)
 		}
 		if err := visit(line, cells); err != nil {
 			return err

@@ -92,8 +92,8 @@ func readHeader(text string, number int, dialect csvtext.Dialect, names matcher)
 		return nil, fault.Unprocessable("The CSV cannot be read: %v", err)
 	}
 	trial := csvtext.NewReader(window, number, dialect)
-	cells, line, err := trial.Next(nil)
-	if err != nil || line != number || !slices.ContainsFunc(cells, func(cell csvtext.Cell) bool { return names.knows(cell.Text) }) {
+	cells, err := trial.Row(nil)
+	if err != nil || !slices.ContainsFunc(cells, func(cell csvtext.Cell) bool { return names.knows(cell.Text) }) {
 		return nil, nil //nolint:nilerr // a title need not be valid CSV
 	}
 	t := &table{rows: csvtext.NewReader(text, number, dialect)}

@@ -61,7 +61,7 @@ func NewReader(text string, firstLine int, dialect Dialect) Reader {
 func (r *Reader) Next(cells []Cell) (row []Cell, line int, err error) {
 	for r.rest != "" {
 		line = r.line
-		if cells, err = r.row(cells[:0]); err != nil {
+		if cells, err = r.Row(cells[:0]); err != nil {
 			return nil, line, err
 		}
 		for _, cell := range cells {
@@ -73,7 +73,8 @@ func (r *Reader) Next(cells []Cell) (row []Cell, line int, err error) {
 	return nil, r.line, io.EOF
 }
 
-func (r *Reader) row(cells []Cell) ([]Cell, error) {
+// Row appends the cells of the very next row, blank or not.
+func (r *Reader) Row(cells []Cell) ([]Cell, error) {
 	for {
 		if len(cells) == MaxColumns {
 			return nil, &SyntaxError{r.line, MaxColumns + 1, fmt.Sprintf("a row has at most %d cells", MaxColumns)}
