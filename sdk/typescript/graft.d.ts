@@ -76,13 +76,24 @@ declare namespace Graft {
     removed: Record<string, string | string[]>;
   }
 
+  /** A matched route. A parameter that is absent gives null. */
+  interface Route {
+    readonly template: string;
+    get(name: string): string | null;
+    getInteger(name: string): number | null;
+    getLong(name: string): number | null;
+    getBoolean(name: string): boolean | null;
+    getWildcard(name: string): string[];
+  }
+
   interface Predicates {
     equals(key: string, value: unknown): Predicate;
     /** Ignores case. With one argument it stands in place of a value. */
     contains(keyOrText: string, text?: string): Predicate;
     startsWith(keyOrText: string, text?: string): Predicate;
     endsWith(keyOrText: string, text?: string): Predicate;
-    empty(key: string): Predicate;
+    /** Without the key it stands in place of a value. */
+    empty(key?: string): Predicate;
     and(...conditions: Condition<AnyNode>[]): Predicate;
     or(...conditions: Condition<AnyNode>[]): Predicate;
     not(condition: Condition<AnyNode>): Predicate;
@@ -118,7 +129,12 @@ declare namespace Graft {
     readonly value: any;
     readonly input: any;
     readonly data: any;
+    /** In a page: the object that its URL names. */
     readonly current: AnyNode | null;
+    /** In a page: the page, the visible children of the node being rendered, and the matched route. */
+    readonly page: AnyNode;
+    readonly children: AnyNode[];
+    readonly route: Route;
     /** In a plugin: the settings an admin gave it. */
     readonly config: Args;
     /** JSON values that last for the request. */
@@ -309,10 +325,11 @@ declare namespace Graft {
     /** Sets a header for the outbound requests that follow. */
     addHeader(name: string, value: string): null;
     GET(url: string, contentType?: string): HttpResponse;
-    POST(url: string, body: string, contentType?: string): HttpResponse;
-    PUT(url: string, body: string, contentType?: string): HttpResponse;
-    PATCH(url: string, body: string, contentType?: string): HttpResponse;
-    DELETE(url: string): HttpResponse;
+    /** A body that is not text is sent as JSON. */
+    POST(url: string, body: string | object, contentType?: string): HttpResponse;
+    PUT(url: string, body: string | object, contentType?: string): HttpResponse;
+    PATCH(url: string, body: string | object, contentType?: string): HttpResponse;
+    DELETE(url: string, contentType?: string): HttpResponse;
   }
 
   interface PageFunctions {

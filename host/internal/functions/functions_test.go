@@ -4,6 +4,7 @@ import (
 	"flag"
 	"net/http"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -36,5 +37,21 @@ func TestOnlyAdminsGetTheList(t *testing.T) {
 	app.Anonymous.Do(http.MethodGet, "/structr/admin/functions", nil).Want(http.StatusUnauthorized)
 	if list := app.Admin.Get("/structr/admin/functions").Text("result.*.signature"); !strings.Contains(list, `"dateFormat(date, pattern)"`) {
 		t.Error(list)
+	}
+}
+
+func TestTheTypeDefinitionsDeclareEveryName(t *testing.T) {
+	definitions, err := os.ReadFile("../../../sdk/typescript/graft.d.ts")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, f := range builtins.All() {
+		declaration := regexp.MustCompile(`(?m)^    ` + f.Name + `[(<:]`)
+		if f.Kind == builtins.Keyword {
+			declaration = regexp.MustCompile(`(?m)^    readonly ` + f.Name + `:`)
+		}
+		if !strings.HasPrefix(f.Doc, "StructrScript only") && !declaration.Match(definitions) {
+			t.Errorf("graft.d.ts lacks the %s %s", f.Kind, f.Name)
+		}
 	}
 }
