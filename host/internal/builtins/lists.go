@@ -132,10 +132,27 @@ func contains(args []any) bool {
 	return slices.ContainsFunc(List(args[0]), func(item any) bool { return identity(item) == wanted })
 }
 
+// column reads one key of many nodes or objects. It bounds their values, since a short list that
+// repeats a large node would otherwise fill the host's memory.
+type column struct {
+	ctx   Context
+	key   string
+	bytes int
+}
+
+func (c *column) read(holder any) (any, error) {
+	const timesOutputLimit = 4 // values take more room in memory than in a payload
+	v, err := property(c.ctx, holder, c.key)
+	if c.bytes += value.Size(v); c.bytes/timesOutputLimit > c.ctx.MaxBytes() {
+		return nil, ErrTooLarge
+	}
+	return v, err
+}
+
 func extract(ctx Context, args []any) (any, error) {
-	key, values := Text(args[1]), []any{}
+	source, values := column{ctx: ctx, key: Text(args[1])}, []any{}
 	for _, item := range List(args[0]) {
-		v, err := property(ctx, item, key)
+		v, err := source.read(item)
 		if err != nil {
 			return nil, err
 		}
@@ -151,14 +168,14 @@ func sortList(ctx Context, args []any) (any, error) {
 		item, key any
 		index     int
 	}
-	list, name := List(args[0]), Text(optional(args, 1, "name"))
+	list, keys := List(args[0]), column{ctx: ctx, key: Text(optional(args, 1, "name"))}
 	rows := make([]keyed, len(list))
 	for i, item := range list {
 		rows[i] = keyed{item, item, i}
 		switch item.(type) {
 		case Node, *value.Map:
 			var err error
-			if rows[i].key, err = property(ctx, item, name); err != nil {
+			if rows[i].key, err = keys.read(item); err != nil {
 				return nil, err
 			}
 		}

@@ -16,13 +16,13 @@ func init() {
 			return f.find(args, true)
 		}),
 		function("findPrivileged(type[, conditions...])", "`find` as superuser.", privileged(find)),
-		function("create(type[, props...])", "A new node. Props are one object, or key and value pairs.", create),
-		function("getOrCreate(type, props...)", "A node that has all the values, else a new one.", getOrCreate),
-		function("createOrUpdate(type, props...)", "Updates the node that has one of the given unique values, else creates one. Gives the node.", createOrUpdate),
+		function("create(type[, props...])", "A new node. Props are one object, or key and value pairs.", writing(create)),
+		function("getOrCreate(type, props...)", "A node that has all the values, else a new one.", writing(getOrCreate)),
+		function("createOrUpdate(type, props...)", "Updates the node that has one of the given unique values, else creates one. Gives the node.", writing(createOrUpdate)),
 		function("get(object, key)", "A value of a node or an object.", get),
-		function("set(node, props...)", "Writes values to a node.", set),
-		function("setPrivileged(node, props...)", "`set` as superuser.", privileged(set)),
-		function("delete(nodes...)", "Deletes nodes, and lists of them.", deleteNodes))
+		function("set(node, props...)", "Writes values to a node.", writing(set)),
+		function("setPrivileged(node, props...)", "`set` as superuser.", privileged(writing(set))),
+		function("delete(nodes...)", "Deletes nodes, and lists of them.", writing(deleteNodes)))
 }
 
 // nodeArg reads an argument that is a node, its id, or an object with its id.

@@ -133,6 +133,9 @@ func retrieve(f *frame, args []any) (any, error) {
 }
 
 func addProblem(f *frame, args []any) (any, error) {
+	if len(f.problems) == maxProblems {
+		return nil, nil
+	}
 	entry := fault.Entry{Type: "GraphObject", Property: clip(Text(args[0])), Token: clip(Text(args[1]))}
 	if entry.Detail = mapNodes(argument(args, 2), reference); value.Size(entry.Detail) > maxReasonBytes*4 {
 		entry.Detail = clip(Text(entry.Detail))
@@ -140,10 +143,8 @@ func addProblem(f *frame, args []any) (any, error) {
 	if f.This != nil {
 		entry.Type = f.This.Type().Name
 	}
-	if len(f.problems) < maxProblems {
-		f.problems = append(f.problems, entry)
-	}
-	return nil, nil
+	f.problems = append(f.problems, entry)
+	return nil, f.countSideBytes(len(entry.Property) + len(entry.Token) + value.Size(entry.Detail))
 }
 
 func assert(f *frame, args []any) (any, error) {
@@ -161,8 +162,7 @@ func assert(f *frame, args []any) (any, error) {
 func printText(f *frame, args []any) (any, error) {
 	text := joinText(args)
 	f.didPrint = true
-	f.printedBytes += len(text)
-	if err := f.guests.CheckSize(f.printedBytes); err != nil {
+	if err := f.countSideBytes(len(text)); err != nil {
 		return nil, err
 	}
 	if f.Print != nil {

@@ -172,7 +172,9 @@ func (f *frame) operate(op string, target any, key string, args []any) (any, err
 	case javascript.OpKeys:
 		return value.List(memberNames(target)), nil
 	case javascript.OpLink:
-		return nil, f.relink(target, key, builtins.List(argument(args, 0)), builtins.List(argument(args, 1)))
+		return nil, f.atomically(func() error {
+			return f.relink(target, key, builtins.List(argument(args, 0)), builtins.List(argument(args, 1)))
+		})
 	case javascript.OpPredicate:
 		return newPredicate(key, args)
 	case javascript.OpText:

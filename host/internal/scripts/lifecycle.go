@@ -28,9 +28,12 @@ var (
 	prefixOf          = [...]string{objects.NodeCreation: onNodeCreation, objects.Create: onCreate, objects.Save: onSave, objects.Delete: onDelete}
 )
 
-func (m *method) isLifecycle() bool {
-	return m.owner != "" && slices.ContainsFunc(lifecyclePrefixes, func(prefix string) bool { return strings.HasPrefix(m.name, prefix) })
+// IsLifecycleName reports whether a type's method of this name runs by itself, and so has no URL.
+func IsLifecycleName(name string) bool {
+	return slices.ContainsFunc(lifecyclePrefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 }
+
+func (m *method) isLifecycle() bool { return m.owner != "" && IsLifecycleName(m.name) }
 
 // lifecycleMethods lists a type's methods for an event, those of its ancestors first.
 func (s *session) lifecycleMethods(t *schema.Type, prefix string) (methods []*method) {
@@ -155,7 +158,6 @@ func (s *session) runAfterMethods(origin objects.Origin, calls []afterCall) {
 		after := sessionOf(tx)
 		after.isAfterCommit, after.localeIsSet = true, s.localeIsSet
 		after.inheritRequestStore(s.requestStore)
-		after.theApplicationStore() // its commit must be arranged outside the savepoints
 		for _, call := range calls {
 			after.runAfterCall(call)
 		}
@@ -173,7 +175,7 @@ func (s *session) runAfterCall(call afterCall) {
 		}
 	}
 	var code *Code
-	err := s.tx.Atomically(func() error {
+	err := s.atomically(func() error {
 		for _, m := range call.methods {
 			code = m.code
 			if _, err := s.run(&frame{Env: call.env, code: code}); err != nil {

@@ -125,3 +125,35 @@ func FuzzGuestMessage(f *testing.F) {
 		})
 	})
 }
+
+// The guest sends little in each of these, but the host would keep much.
+func TestWhatTheHostKeepsForCodeIsBounded(t *testing.T) {
+	p := start(t, "sandbox.output = 256KiB")
+	p.method("nested", "{ $.print('x'.repeat(100000)); if ($.args.n) $.this.nested({n: $.args.n - 1}); }")
+	p.Admin.Create("SchemaProperty", fields{"schemaNode": p.typeID, "name": "large", "propertyType": "Function", "readFunction": "{ return 'x'.repeat(100000); }"})
+	p.expectToken(abi.TokenOutputLimit,
+		"$.this.nested({n: 5});",
+		"for (let i = 0; i < 1000; i++) $.error('a', 'b', 'x'.repeat(1000));",
+		"$.sort(new Array(100).fill($.this), 'large');",
+		"$.extract(new Array(100).fill($.this), 'large');")
+	p.expect(map[string]string{"{ for (let i = 0; i < 5; i++) $.this.nested(); return 1; }": "1"})
+
+	p.Admin.Must("POST", "~/Project", "[{}, {}, {}, {}]")
+	p.Admin.Create("VirtualType", fields{"name": "Loud", "sourceType": "Project", "filterExpression": "$.print('x'.repeat(100000))"})
+	p.Admin.Do("GET", "~/Loud", nil).Want(422).Expect("errors.0.token", abi.TokenOutputLimit)
+}
+
+func TestCachedPropertiesAreBounded(t *testing.T) {
+	p := start(t)
+	p.Admin.Create("SchemaProperty", fields{"schemaNode": p.taskType, "name": "large", "propertyType": "Function", "isCachingEnabled": true,
+		"readFunction": "{ $.requestStore.runs++; return 'x'.repeat(4 << 20); }"})
+	p.expect(map[string]string{`{ $.requestStore.runs = 0; const tasks = Array.from({length: 17}, () => $.create('Task'));
+		for (const t of [...tasks, tasks[0], tasks[16]]) t.large; return $.requestStore.runs; }`: "18"})
+}
+
+func TestATestForARelationshipReadsOnlyThatOne(t *testing.T) {
+	p := start(t, "sandbox.reads = 20")
+	p.Admin.Must("POST", "~/Project/"+p.atlas+"/tasks", "["+strings.Repeat("{}, ", 50)+`{"name": "Last"}]`)
+	p.expect(map[string]string{`{ const t = $.find('Task', {name: 'Last'})[0];
+		return [$.hasRelationship(this, t), $.hasOutgoingRelationship(this, t, 'HAS'), $.hasIncomingRelationship(this, t), $.hasRelationship(this, this)]; }`: "[true,true,false,false]"})
+}

@@ -222,7 +222,7 @@ func (f *frame) setMember(target any, key string, v any) error {
 		if err := f.allowOperation(abi.OpUpdate); err != nil {
 			return err
 		}
-		return target.Set(key, v)
+		return f.assign(target, key, v)
 	case store:
 		return target.set(key, v)
 	}
@@ -289,7 +289,7 @@ func init() {
 		keyword("this", "The object that the code runs on. Null in static and global code."),
 		keyword("me", "The calling user, or null."),
 		keyword("args", "The method's arguments.", "arguments", "methodParameters"),
-		keyword("request", "The query parameters. Each is a string, a list if it is repeated, or null."),
+		keyword("request", "The query parameters, and the fields of a form posted to a page. Each is a string, a list if it is repeated, or null."),
 		keyword("now", "The current date."),
 		keyword("locale", "The request's locale, such as `de_AT`."),
 		keyword("host", "The host name that the client asked for."),

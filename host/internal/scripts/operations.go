@@ -40,16 +40,16 @@ func (h abiHost) operate(op string, arg []byte) (any, error) {
 	case abi.OpFind:
 		return h.find(fields)
 	case abi.OpCreate:
-		return create(h.frame, []any{fields.Get("type"), fields.Get("data")})
+		return writing(create)(h.frame, []any{fields.Get("type"), fields.Get("data")})
 	case abi.OpUpdate, abi.OpDelete:
 		node, err := h.nodeArg(op, fields)
 		if err != nil {
 			return nil, err
 		}
 		if op == abi.OpDelete {
-			return nil, node.Delete()
+			return nil, h.atomically(node.Delete)
 		}
-		_, err = set(h.frame, []any{node, fields.Get("data")})
+		_, err = writing(set)(h.frame, []any{node, fields.Get("data")})
 		return node, err
 	case abi.OpInvoke:
 		return h.invoke(fields)

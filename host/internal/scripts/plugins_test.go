@@ -202,3 +202,14 @@ func TestJavaScriptPlugin(t *testing.T) {
 		t.Error(r)
 	}
 }
+
+func TestAPluginDoesNotSeeCredentials(t *testing.T) {
+	p := startProbe(t)
+	for _, name := range []string{"Refresh-Token", "refresh_token", "Cookie", "Proxy-Authorization"} {
+		p.Admin.With(name, "secret").Must("POST", "~/relay", `{"op":"function","arg":{"name":"getRequestHeader","args":["`+name+`"]}}`).Expect("result", "[]")
+	}
+	p.Admin.Create("SchemaMethod", fields{"name": "onStructrLogin",
+		"source": "{ $.applicationStore.seen = $.plugin('probe', 'relay', {op: 'context', arg: {name: 'request'}}); }"})
+	p.Anonymous.With("Content-Type", "application/x-www-form-urlencoded").Do("POST", "/structr/login?from=query", "name=admin&password=admin")
+	p.expect(map[string]string{"applicationStore.seen": `{"from":"query"}`})
+}

@@ -4,6 +4,7 @@ import (
 	"github.com/graft-dev/graft/abi"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/schema"
+	"github.com/graft-dev/graft/host/internal/value"
 	"github.com/graft-dev/graft/storage/graph"
 )
 
@@ -22,6 +23,25 @@ type propertyOf struct {
 func propertyKey(o *objects.Object, p *schema.Property) propertyOf {
 	caller := o.Tx().Caller()
 	return propertyOf{o.ID(), p, caller.ID, caller.Admin}
+}
+
+// maxCachedBytes is how much a transaction caches. Further values are computed on each read.
+const maxCachedBytes = 64 << 20
+
+// propertyCache holds the values of Function properties that have isCachingEnabled.
+type propertyCache struct {
+	values map[propertyOf]any
+	bytes  int
+}
+
+func (c *propertyCache) keep(key propertyOf, v any) {
+	if c.bytes += value.Size(v); c.bytes > maxCachedBytes {
+		return
+	}
+	if c.values == nil {
+		c.values = map[propertyOf]any{}
+	}
+	c.values[key] = v
 }
 
 func compileProperties(tx *objects.Tx, previous map[memberKey]*functionProperty) map[memberKey]*functionProperty {
@@ -63,7 +83,7 @@ func (s *session) functionProperty(p *schema.Property) (*functionProperty, error
 // Read computes a Function property.
 func (*service) Read(o *objects.Object, p *schema.Property) any {
 	s, key := sessionOf(o.Tx()), propertyKey(o, p)
-	if v, ok := s.cachedProperties[key]; ok {
+	if v, ok := s.cachedProperties.values[key]; ok {
 		return v
 	}
 	property, err := s.functionProperty(p)
@@ -73,10 +93,7 @@ func (*service) Read(o *objects.Object, p *schema.Property) any {
 	}
 	v, _ := Run(s.tx, property.read, Env{Kind: abi.KindRead, This: o}) // a failure is logged, and gives null
 	if p.Cached {
-		if s.cachedProperties == nil {
-			s.cachedProperties = map[propertyOf]any{}
-		}
-		s.cachedProperties[key] = v
+		s.cachedProperties.keep(key, v)
 	}
 	return v
 }
@@ -89,6 +106,6 @@ func (*service) Write(o *objects.Object, p *schema.Property, input any) error {
 		_, err = s.run(&frame{Env: Env{Kind: abi.KindWrite, This: o, Input: input}, code: property.write})
 		s.logMistake(err)
 	}
-	delete(s.cachedProperties, propertyKey(o, p))
+	delete(s.cachedProperties.values, propertyKey(o, p))
 	return err
 }

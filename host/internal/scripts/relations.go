@@ -1,13 +1,13 @@
 package scripts
 
 import (
+	"iter"
 	"strings"
 
 	"github.com/graft-dev/graft/host/internal/builtins"
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/schema"
-	"github.com/graft-dev/graft/host/internal/value"
 	"github.com/graft-dev/graft/storage/graph"
 )
 
@@ -19,41 +19,41 @@ func init() {
 		function("hasOutgoingRelationship(a, b[, relType])", "Whether a relationship leads from a to b.", isRelated(graph.Out)),
 		function("hasIncomingRelationship(a, b[, relType])", "Whether a relationship leads from b to a.", isRelated(graph.In)),
 		function("grant(principal, node, permissions)", "Gives permissions, such as `'read, write'`. There are also `delete` and `accessControl`.",
-			onPermissions("grant", func(node, principal *objects.Object, p schema.Permission) (any, error) {
+			writing(onPermissions("grant", func(node, principal *objects.Object, p schema.Permission) (any, error) {
 				return nil, node.Grant(principal, p)
-			})),
+			}))),
 		function("revoke(principal, node, permissions)", "Takes granted permissions away.",
-			onPermissions("revoke", func(node, principal *objects.Object, p schema.Permission) (any, error) {
+			writing(onPermissions("revoke", func(node, principal *objects.Object, p schema.Permission) (any, error) {
 				return nil, node.Revoke(principal, p)
-			})),
+			}))),
 		function("isAllowed(principal, node, permissions)", "Whether the user or group has all the permissions.",
 			onPermissions("isAllowed", func(node, principal *objects.Object, p schema.Permission) (any, error) {
 				return node.Allows(principal, p), nil
 			})),
 		function("addToGroup(group, principal)", "Makes a user or group a member.",
-			onGroup("addToGroup", func(group, member *objects.Object) (any, error) { return nil, group.AddLink("members", member) })),
+			writing(onGroup("addToGroup", func(group, member *objects.Object) (any, error) { return nil, group.AddLink("members", member) }))),
 		function("removeFromGroup(group, principal)", "Ends a membership.",
-			onGroup("removeFromGroup", func(group, member *objects.Object) (any, error) { return nil, group.RemoveLink("members", member) })),
+			writing(onGroup("removeFromGroup", func(group, member *objects.Object) (any, error) { return nil, group.RemoveLink("members", member) }))),
 		function("isInGroup(group, principal)", "Whether it is a member, directly or through other groups.",
 			onGroup("isInGroup", func(group, member *objects.Object) (any, error) {
 				return member.ID() != group.ID() && group.Tx().IsMember(member.ID(), group.ID()), nil
 			})))
 }
 
-// linksOf lists a node's readable relationships of a relType. With nil it lists all but those that
-// record ownership and grants.
-func linksOf(node *objects.Object, direction graph.Direction, relType any) (links []*objects.Object) {
-	for _, t := range node.Tx().Schema().Types() {
-		if !t.IsLink() || t.Abstract || !node.Is(t.Relation.End(direction.Reverse())) {
-			continue
-		}
-		if relType == nil && !t.IsAccessLink() || relType == t.Relation.RelType {
-			for link := range node.Links(direction, t.Name) {
-				links = append(links, link)
+// linkTypes yields the types of a node's relationships of a relType. With nil it yields all but those
+// that record ownership and grants.
+func linkTypes(node *objects.Object, direction graph.Direction, relType any) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		wanted := Text(relType)
+		for _, t := range node.Tx().Schema().Types() {
+			if !t.IsLink() || t.Abstract || !node.Is(t.Relation.End(direction.Reverse())) {
+				continue
+			}
+			if (relType == nil && !t.IsAccessLink() || wanted == t.Relation.RelType) && !yield(t.Name) {
+				return
 			}
 		}
 	}
-	return links
 }
 
 func relationships(direction graph.Direction) implementation {
@@ -65,15 +65,14 @@ func relationships(direction graph.Direction) implementation {
 		if err != nil {
 			return nil, err
 		}
-		return value.List(linksOf(node, direction, textOrNil(argument(args, 1)))), nil
+		links := []any{}
+		for linkType := range linkTypes(node, direction, argument(args, 1)) {
+			for link := range node.Links(direction, linkType) {
+				links = append(links, link)
+			}
+		}
+		return links, nil
 	}
-}
-
-func textOrNil(v any) any {
-	if v == nil {
-		return nil
-	}
-	return Text(v)
 }
 
 func isRelated(directions ...graph.Direction) implementation {
@@ -90,8 +89,12 @@ func isRelated(directions ...graph.Direction) implementation {
 			return nil, err
 		}
 		for _, direction := range directions {
-			for _, link := range linksOf(a, direction, textOrNil(argument(args, 2))) {
-				if source, target := link.Ends(); direction == graph.Out && target == b.ID() || direction == graph.In && source == b.ID() {
+			source, target := a, b
+			if direction == graph.In {
+				source, target = b, a
+			}
+			for linkType := range linkTypes(source, graph.Out, argument(args, 2)) {
+				if source.LinkTo(linkType, target) != nil {
 					return true, nil
 				}
 			}

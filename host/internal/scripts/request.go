@@ -18,7 +18,6 @@ import (
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/outbound"
-	"github.com/graft-dev/graft/host/internal/rest"
 	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/host/internal/value"
 	"github.com/graft-dev/graft/host/internal/web"
@@ -96,7 +95,7 @@ func (f *frame) Outbound() *outbound.Client {
 	return *client
 }
 
-// requestParameters is the keyword request: the query parameters and the fields of a posted form.
+// requestParameters is the keyword request: the query parameters and the fields of a form posted to a page.
 type requestParameters struct{ params web.Params }
 
 func (s *session) theRequest() *requestParameters {
@@ -111,8 +110,9 @@ func parametersOf(r *web.Request) web.Params {
 		return nil
 	}
 	params, _ := r.Query()
-	// REST reads every body as JSON, whatever its content type.
-	if r.Method == http.MethodPost && !strings.HasPrefix(r.Path, rest.Prefix) {
+	// Only pages take forms. Other bodies are JSON or CSV whatever their content type, or hold a password.
+	isPage := !strings.HasPrefix(r.Path, "/structr/") || strings.HasPrefix(r.Path, "/structr/html/")
+	if r.Method == http.MethodPost && isPage {
 		if media, _, _ := mime.ParseMediaType(r.Header("Content-Type")); media == "application/x-www-form-urlencoded" {
 			body, _ := r.Body()
 			form, _ := web.ParseParams(string(body))
@@ -192,7 +192,7 @@ func getRequestHeader(f *frame, args []any) (any, error) {
 }
 
 // credentialHeaders are hidden from plugins, which could use them to get past their allow list.
-var credentialHeaders = []string{"authorization", "cookie", "x-password", "refresh_token"}
+var credentialHeaders = []string{"authorization", "cookie", "proxy-authorization", "x-password", "refresh-token", "refresh_token"}
 
 // framingHeaders are the server's: a wrong value would corrupt the connection.
 var framingHeaders = []string{"content-length", "transfer-encoding", "connection", "upgrade", "trailer"}

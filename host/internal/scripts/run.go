@@ -110,6 +110,8 @@ type session struct {
 	// buffer holds the message that the guest reads next.
 	buffer []byte
 	thrown thrownErrors
+	// sideBytes is the size of what all running code has given to print and error.
+	sideBytes int
 
 	// explains is true if the outermost caller may see why code failed.
 	explains       bool
@@ -124,7 +126,7 @@ type session struct {
 	request          *requestParameters
 	requestStore     *requestStore
 	applicationStore *applicationStore
-	cachedProperties map[propertyOf]any
+	cachedProperties propertyCache
 	ownProperties    map[*schema.Property]*functionProperty
 	// formerly holds the public view of deleted objects, for afterDelete.
 	formerly map[graph.ID]*value.Map
@@ -142,10 +144,15 @@ func sessionOf(tx *objects.Tx) *session {
 
 // sideResult is what code adds to its result by calling print and error.
 type sideResult struct {
-	printed      []byte
-	printedBytes int
-	didPrint     bool
-	problems     []fault.Entry
+	printed  []byte
+	didPrint bool
+	problems []fault.Entry
+}
+
+// countSideBytes keeps nested runs, and the rows of a batch, within one output limit together.
+func (s *session) countSideBytes(bytes int) error {
+	s.sideBytes += bytes
+	return s.guests.CheckSize(s.sideBytes)
 }
 
 // frame is one run of code. It is that code's host, and the context of the functions that it calls.
@@ -182,7 +189,7 @@ func (s *session) run(f *frame) (result any, err error) {
 	if s.guests == nil {
 		s.guests = s.service.sandbox.Session(s.tx)
 	}
-	outer, input := s.running, s.tx.Input
+	outer, input, sideBytes := s.running, s.tx.Input, s.sideBytes
 	if outer == nil {
 		caller := s.tx.Caller()
 		s.explains = caller.Admin && !caller.ID.IsZero()
@@ -191,7 +198,7 @@ func (s *session) run(f *frame) (result any, err error) {
 	s.running, s.tx.Input = f, objects.InputOptions{Strict: true}
 	defer func() {
 		f.end()
-		s.running, s.tx.Input = outer, input
+		s.running, s.tx.Input, s.sideBytes = outer, input, sideBytes
 	}()
 
 	if f.ReadOnly {
