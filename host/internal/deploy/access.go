@@ -111,11 +111,11 @@ func findPrincipal(tx *objects.Tx, name string, at place) (*objects.Object, erro
 		return found[0], nil
 	}
 	name = strings.TrimPrefix(name, groupPrefix)
-	group, err := tx.First(query.Query{Type: "Group", Where: []query.Cond{query.Equal("name", name)}})
+	group, err := tx.First(query.Query{Type: groupType, Where: []query.Cond{query.Equal("name", name)}})
 	if group != nil || err != nil {
 		return group, err
 	}
-	return tx.Create("Group", value.MapOf("name", name))
+	return createStandIn(tx, name)
 }
 
 func exportGrants(o *objects.Object, fields *value.Map) {

@@ -13,6 +13,9 @@ import (
 	"github.com/graft-dev/graft/storage/graph"
 )
 
+// restoring takes objects as they were exported, and deletes only those that are named.
+var restoring = objects.InputOptions{Restore: true, NoCascade: true}
+
 // ImportApp replaces the tenant's app with the one in a folder. The caller must be an admin, and
 // must not commit after an error. An error that the folder causes is a 422 whose message starts
 // with the file and line.
@@ -31,7 +34,7 @@ func (d *Service) ImportApp(tx *objects.Tx, app Folder) error {
 		return err
 	}
 	defer func(was objects.InputOptions) { tx.Input = was }(tx.Input)
-	tx.Input = objects.InputOptions{Restore: true, NoCascade: true}
+	tx.Input = restoring
 	im := &importer{tx: tx, sandbox: d.sandbox, oldFolders: map[string]graph.ID{}, culprits: culprits{map[string]*entry{}, map[string]*entry{}}}
 	return im.culprits.blame(im.apply(plan))
 }
@@ -88,7 +91,7 @@ func (im *importer) apply(plan appPlan) error {
 		im.tx.ReloadSchema,
 		func() error { return im.importFiles(plan.files) },
 		func() error { return im.build(plan.others) },
-		im.restoreDataLinks,
+		func() error { return restoreLinks(im.tx, im.dataLinks) },
 		im.tx.Finish,
 		im.tx.CheckParts,
 	} {
@@ -114,7 +117,7 @@ func (im *importer) removeOldApp(plan appPlan) error {
 		for _, direction := range []graph.Direction{graph.In, graph.Out} {
 			for link := range o.Links(direction, "") {
 				if t := link.Type(); (!t.Relation.Builtin || t.Name == schema.Ownership) && !saved[link.ID()] {
-					saved[link.ID()], im.dataLinks = true, append(im.dataLinks, withFirst("type", t.Name, recordOf(link)))
+					saved[link.ID()], im.dataLinks = true, append(im.dataLinks, linkRecord(link))
 				}
 			}
 		}
@@ -127,15 +130,20 @@ func (im *importer) removeOldApp(plan appPlan) error {
 	return im.tx.Err()
 }
 
-func (im *importer) restoreDataLinks() error {
+func linkRecord(link *objects.Object) *value.Map {
+	return withFirst("type", link.Type().Name, recordOf(link))
+}
+
+// restoreLinks makes links again from their linkRecords, but for those that have lost an end.
+func restoreLinks(tx *objects.Tx, links []*value.Map) error {
 	// The order of a to-many property is that of its links' creation.
-	slices.SortStableFunc(im.dataLinks, func(a, b *value.Map) int { return strings.Compare(a.Text("createdDate"), b.Text("createdDate")) })
-	for _, link := range im.dataLinks {
-		t, source, target := im.tx.Schema().Type(link.Text("type")), im.tx.GetByText(link.Text("sourceId")), im.tx.GetByText(link.Text("targetId"))
+	slices.SortStableFunc(links, func(a, b *value.Map) int { return strings.Compare(a.Text("createdDate"), b.Text("createdDate")) })
+	for _, link := range links {
+		t, source, target := tx.Schema().Type(link.Text("type")), tx.GetByText(link.Text("sourceId")), tx.GetByText(link.Text("targetId"))
 		if t == nil || !t.IsLink() || source == nil || target == nil || !source.Is(t.Relation.Source) || !target.Is(t.Relation.Target) {
 			continue
 		}
-		if _, err := im.tx.Create(t.Name, withSealedValues(link)); err != nil {
+		if _, err := tx.Create(t.Name, withSealedValues(link)); err != nil {
 			return err
 		}
 	}

@@ -165,6 +165,8 @@ func (im *dataImporter) store(t *schema.Type, record *value.Map, at place) (err 
 		return at.errorf("the link %s joins other objects", o.ID())
 	case o != nil:
 		err = o.Update(im.overwriting(o, input))
+	case t.Is(groupType) && standInNamed(im.tx, input.Text("name")) != nil:
+		o, err = replaceStandIn(standInNamed(im.tx, input.Text("name")), t.Name, input)
 	default:
 		o, err = im.create(t, input)
 	}
@@ -173,10 +175,20 @@ func (im *dataImporter) store(t *schema.Type, record *value.Map, at place) (err 
 	}
 	im.places[o.ID()] = at
 	if content, found := im.folder[contentFolder+"/"+o.NodeID()]; found && o.Is(files.FileType) {
-		// Users may have uploaded it, so it must not gain the trust that an admin's upload has.
-		return files.SetUntrustedContent(o, bytes.NewReader(content))
+		return restoreContent(o, content)
 	}
 	return nil
+}
+
+// restoreContent gives content no trust, as users may have uploaded it. A file that has this very
+// content, such as one of the app, keeps the trust that it has.
+func restoreContent(file *objects.Object, content []byte) error {
+	if len(content) > 0 && file.Int("size") == int64(len(content)) {
+		if present, err := contentOf(file, new(budget)); err != nil || bytes.Equal(present, content) {
+			return err
+		}
+	}
+	return files.SetUntrustedContent(file, bytes.NewReader(content))
 }
 
 // overwriting adds a null for each value that the object has gained since it was exported.

@@ -61,6 +61,15 @@ func TestAnUnconfirmedUserStaysSoWithoutTheirKeyBeingExported(t *testing.T) {
 	to.As("cy@example.org", "squatter").Do(http.MethodGet, "~/me", nil).Want(401)
 }
 
+func TestASeededGroupGetsTheGrantsOfTheApp(t *testing.T) {
+	app := apptest.Start(t)
+	upload(t, app.Admin, "app", shop(t)).Want(200)
+	upload(t, app.Admin, "data", deploy.Folder{"1-User.json": []byte("[{name: ann, eMail: ann@example.org, password: ann-password}]"),
+		"2-Group.json": []byte("[{name: Clerks, members: [{eMail: ann@example.org}]}]"), "Order.json": []byte("[{}]")}).Want(200)
+	app.As("ann", "ann-password").Get("~/Order").Expect("result_count", "1")
+	expectSameFiles(t, download(t, app.Admin, "mode=app"), shop(t))
+}
+
 func TestSeedData(t *testing.T) {
 	admin := apptest.Start(t).Admin
 	upload(t, admin, "app", shop(t)).Want(200)

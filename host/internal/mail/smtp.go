@@ -23,7 +23,7 @@ var (
 	userKey     = config.String("smtp.user", "", "The user name at the mail server, if it wants one.")
 	passwordKey = config.String("smtp.password", "", "That user's password.")
 	tlsKey      = config.Bool("smtp.tls.enabled", true, "Send only over TLS. With `false`, mail travels in the clear, and a password goes only to localhost.")
-	caKey       = config.String("smtp.tls.ca", "", "A PEM file with the certificates to trust for the mail server, instead of the system's.")
+	caKey       = config.Path("smtp.tls.ca", "", "A PEM file with the certificates to trust for the mail server, instead of the system's.")
 	senderKey   = config.String("smtp.from", "graft@localhost", "The sender's address, unless a MailTemplate gives one.")
 	testingKey  = config.Bool("smtp.testing.only", false, "Write each mail's text to the log instead of sending it. The log then holds links that sign people in.")
 )

@@ -23,8 +23,8 @@ var (
 	readTimeout    = timeout("server.timeout.read", "30s", "How long a request's headers may take, and how long its body may stall.")
 	writeTimeout   = timeout("server.timeout.write", "30s", "How long a client may stall while it receives an answer.")
 	idleTimeout    = timeout("server.timeout.idle", "2m", "How long an unused connection stays open.")
-	certFile       = config.String("server.tls.cert", "", "A PEM file with the certificate chain. With it, graft serves HTTPS only. A renewed file is picked up within a minute.")
-	keyFile        = config.String("server.tls.key", "", "A PEM file with the certificate's private key.")
+	certFile       = config.Path("server.tls.cert", "", "A PEM file with the certificate chain. With it, graft serves HTTPS only. A renewed file is picked up within a minute.")
+	keyFile        = config.Path("server.tls.key", "", "A PEM file with the certificate's private key.")
 	trustedProxies = config.Define("server.trustedproxies", "",
 		"Addresses or CIDR ranges, comma-separated, whose X-Forwarded-For, X-Forwarded-Proto and X-Forwarded-Host headers are believed.", config.ParseNetworks)
 )
