@@ -4,7 +4,10 @@
 // The object layer adds its *Object, which may stand wherever a value does.
 package value
 
-import "iter"
+import (
+	"iter"
+	"slices"
+)
 
 // linearLimit is the size up to which searching the entries beats keeping an index.
 const linearLimit = 12
@@ -141,16 +144,20 @@ func (m *Map) All() iter.Seq2[string, any] {
 	}
 }
 
-// Without copies the map, leaving out some keys. Nested values are shared.
-func (m *Map) Without(keys ...string) *Map {
-	rest := NewMap(m.Len())
+// Filter copies the map with the keys that keep accepts. Nested values are shared.
+func (m *Map) Filter(keep func(key string) bool) *Map {
+	kept := NewMap(m.Len())
 	for key, v := range m.All() {
-		rest.Set(key, v)
+		if keep(key) {
+			kept.Set(key, v)
+		}
 	}
-	for _, key := range keys {
-		rest.Delete(key)
-	}
-	return rest
+	return kept
+}
+
+// Without is Filter for leaving out a few keys.
+func (m *Map) Without(keys ...string) *Map {
+	return m.Filter(func(key string) bool { return !slices.Contains(keys, key) })
 }
 
 // MarshalJSON lets encoding/json write the map.

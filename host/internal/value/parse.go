@@ -2,14 +2,22 @@ package value
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
 )
 
-// MaxNesting is how deep arrays and objects may be nested in parsed JSON.
-const MaxNesting = 256
+// Limits on parsed JSON.
+const (
+	// MaxNesting is how deep arrays and objects may be nested.
+	MaxNesting = 256
+	// maxValues bounds the memory of the result, which can be fifty times that of the text. A long
+	// text may hold more: one value for each bytesPerValue.
+	maxValues     = 5_000_000
+	bytesPerValue = 16
+)
 
 // SyntaxError says where and why JSON text cannot be read. Lines and columns start at 1.
 type SyntaxError struct {
@@ -26,7 +34,8 @@ func (e *SyntaxError) Error() string {
 func Parse(text []byte) (any, error) { return (&parser{text: string(text)}).document() }
 
 // ParseLenient is Parse, but also accepts unquoted keys, unquoted strings without spaces, single
-// quotes, comments and trailing commas. An unquoted id is a string, even if it looks like a number.
+// quotes, comments and trailing commas. An unquoted id is a string, even if it looks like a number,
+// and so is a number too large for a float64.
 func ParseLenient(text []byte) (any, error) {
 	return (&parser{text: string(text), lenient: true}).document()
 }
@@ -35,6 +44,7 @@ type parser struct {
 	text    string
 	at      int
 	depth   int
+	values  int
 	lenient bool
 }
 
@@ -105,7 +115,7 @@ func (p *parser) skipComment() bool {
 func (p *parser) value() (any, error) {
 	switch c := p.peek(); {
 	case c == '{':
-		object := NewMap(4)
+		object := &Map{}
 		return object, p.elements('}', func() error { return p.member(object) })
 	case c == '[':
 		list := []any{}
@@ -133,7 +143,7 @@ func (p *parser) value() (any, error) {
 	if p.lenient && len(word) == 32 && strings.Trim(word, "0123456789abcdefABCDEF") == "" {
 		return word, nil
 	}
-	if number, ok := parseNumber(word); ok {
+	if number, ok := parseNumber(word); ok && (!p.lenient || !isInfinite(number)) {
 		return number, nil
 	}
 	if !p.lenient {
@@ -150,6 +160,9 @@ func (p *parser) elements(closing byte, element func() error) error {
 	}
 	p.at++
 	for first := true; p.peek() != closing || !first && !p.lenient; first = false {
+		if p.values++; p.values > maxValues && p.values > len(p.text)/bytesPerValue {
+			return p.fail("the text holds more than %d values", p.values-1)
+		}
 		if err := element(); err != nil {
 			return err
 		}
@@ -182,6 +195,9 @@ func (p *parser) member(object *Map) (err error) {
 		return p.expected("':'")
 	}
 	p.at++
+	if object.entries == nil {
+		object.entries = make([]entry, 0, 4)
+	}
 	v, err := p.value()
 	object.Set(key, v)
 	return err
@@ -303,8 +319,13 @@ func parseNumber(word string) (any, bool) {
 	if rest != "" {
 		return nil, false
 	}
-	number, _ := strconv.ParseFloat(word, 64) // out of range gives an infinity, which conversion refuses
+	number, _ := strconv.ParseFloat(word, 64) // out of range gives an infinity
 	return number, true
+}
+
+func isInfinite(number any) bool {
+	f, _ := number.(float64)
+	return math.IsInf(f, 0)
 }
 
 func skipDigits(text string) (rest string, count int) {

@@ -17,6 +17,7 @@ func TestParseLenient(t *testing.T) {
 		`[12345678901234567890123456789012]`:             `["12345678901234567890123456789012"]`,
 		`[1234567890123456789012345678e012]`:             `["1234567890123456789012345678e012"]`,
 		`{at: 2024-05-06T07:08:09Z, url: http://a.b/c}`:  `{"at":"2024-05-06T07:08:09Z","url":"http://a.b/c"}`,
+		`[1e999, 1e-999]`:                                `["1e999",0]`,
 		`[007, 0x10, 9007199254740993, "\ud83d\udc22"]`:  `["007","0x10",9007199254740993,"🐢"]`,
 		`{"a": 1, "b": "// no comment", "a": 'it\'s'}`:   `{"a":"it's","b":"// no comment"}`,
 		`["\ud83d alone", "tab\there", "\u0001", null ]`: "[\"\uFFFD alone\",\"tab\\there\",\"\\u0001\",null]",
@@ -42,6 +43,12 @@ func TestSyntaxErrorsGiveLineAndColumn(t *testing.T) {
 		if syntax, ok := errors.AsType[*SyntaxError](err); !ok || syntax.Error() != want {
 			t.Errorf("%.30q gave %v, want %s", text, err, want)
 		}
+	}
+}
+
+func TestTheNumberOfValuesIsLimited(t *testing.T) {
+	if _, err := Parse([]byte("[" + strings.Repeat("0,", maxValues) + "0]")); err == nil || !strings.Contains(err.Error(), "more than 5000000 values") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -113,8 +113,14 @@ type Field struct{ Name, Value string }
 // Params are query parameters or form fields, in their order.
 type Params []Field
 
+// maxParams bounds the memory of a form's fields, which can be sixteen times that of its text.
+const maxParams = 100_000
+
 // ParseParams reads a query string or a URL-encoded form. Only & separates; ; does not.
 func ParseParams(raw string) (params Params, err error) {
+	if strings.Count(raw, "&") >= maxParams {
+		return nil, fault.BadRequest("A query or form may have at most %d fields", maxParams)
+	}
 	for pair := range strings.SplitSeq(raw, "&") {
 		if pair == "" {
 			continue
@@ -123,7 +129,7 @@ func ParseParams(raw string) (params Params, err error) {
 		name, nameErr := url.QueryUnescape(rawName)
 		text, valueErr := url.QueryUnescape(rawValue)
 		if nameErr != nil || valueErr != nil {
-			err = fault.BadRequest("The parameter %q has a malformed percent escape", rawName)
+			err = fault.BadRequest("The parameter %.200q has a malformed percent escape", rawName)
 			continue
 		}
 		params = append(params, Field{name, text})
