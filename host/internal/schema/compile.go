@@ -14,10 +14,11 @@ import (
 
 // Limits on a tenant's schema.
 const (
-	MaxTypes      = 5000
 	MaxProperties = 1000
-	MaxAncestors  = 64
 	MaxNameLength = 200
+	maxTypes      = 5000
+	maxAncestors  = 64
+	maxMembers    = 1_000_000
 )
 
 // NewBase compiles the built-in definitions, which every tenant's schema extends.
@@ -28,8 +29,8 @@ func NewBase(builtin Definitions, dateFormat *javafmt.DatePattern) (*Schema, err
 // Extend compiles a tenant's definitions on top of a base schema. A definition that cannot work
 // gives a 422 that names its type and property.
 func (s *Schema) Extend(own Definitions) (*Schema, error) {
-	if len(own.Types)+len(own.Relations) > MaxTypes {
-		return nil, fault.Unprocessable("A schema may have at most %d types and relationships", MaxTypes)
+	if len(own.Types)+len(own.Relations) > maxTypes {
+		return nil, fault.Unprocessable("A schema may have at most %d types and relationships", maxTypes)
 	}
 	return compile(s, own)
 }
@@ -56,6 +57,8 @@ type compiler struct {
 	base   *Schema
 	drafts map[string]*draft
 	order  []*draft
+	// members counts towards maxMembers.
+	members int
 }
 
 // refusal is the error for a definition. field is the schema object's property that is at fault.
@@ -238,8 +241,8 @@ func (c *compiler) inherit(d *draft) error {
 		d.Traits = append(slices.DeleteFunc(d.Traits, parent.Is), parent.Traits...)
 		d.AdminOnly, d.extended = d.AdminOnly || parent.AdminOnly, d.extended || parent.extended
 	}
-	if len(d.Traits) > MaxAncestors {
-		return refusal("SchemaNode", "inheritedTraits", "too_many", d.Name, "a type may have at most %d ancestors", MaxAncestors)
+	if len(d.Traits) > maxAncestors {
+		return refusal("SchemaNode", "inheritedTraits", "too_many", d.Name, "a type may have at most %d ancestors", maxAncestors)
 	}
 	d.state = done
 	return nil
@@ -247,6 +250,9 @@ func (c *compiler) inherit(d *draft) error {
 
 // finish gives a type its own and its inherited members.
 func (c *compiler) finish(d *draft) error {
+	if err := c.countMembers(d); err != nil {
+		return err
+	}
 	d.byName, d.byKey = map[string]*Property{}, map[string]*Property{}
 	// Built-in properties go first, so that no tenant's declaration can displace one unchecked.
 	for _, dynamic := range []bool{false, true} {
@@ -273,19 +279,36 @@ func (c *compiler) finish(d *draft) error {
 	return nil
 }
 
+// countMembers refuses a schema in which inheritance multiplies a few definitions into too many.
+func (c *compiler) countMembers(d *draft) error {
+	for _, trait := range d.Traits {
+		c.members += len(c.drafts[trait].own)
+		for _, view := range c.drafts[trait].viewDefs {
+			c.members += 1 + len(view.Properties) + len(view.First)
+		}
+	}
+	if c.members > maxMembers {
+		return refusal("SchemaNode", "name", "too_many", d.Name,
+			"all types together may have at most %d properties and entries in views, inherited ones included", maxMembers)
+	}
+	return nil
+}
+
+// collectCompounds makes a set for each trait that declares a compound property: of those that it
+// declares or inherits.
 func (c *compiler) collectCompounds(d *draft) {
 	for _, trait := range d.Traits {
 		if !slices.ContainsFunc(c.drafts[trait].own, func(p *Property) bool { return p.Compound }) {
 			continue
 		}
 		compound := Compound{Type: trait}
-		for _, p := range d.Properties {
-			if p.Compound && c.drafts[trait].Is(p.DeclaredBy) {
-				compound.Names = append(compound.Names, p.Name)
+		for _, ancestor := range slices.Backward(c.drafts[trait].Traits) {
+			for _, p := range c.drafts[ancestor].own {
+				if p.Compound && !slices.Contains(compound.Names, p.Name) {
+					compound.Names = append(compound.Names, p.Name)
+				}
 			}
 		}
-		if len(compound.Names) > 0 {
-			d.Compounds = append(d.Compounds, compound)
-		}
+		d.Compounds = append(d.Compounds, compound)
 	}
 }

@@ -91,6 +91,9 @@ func (p *Property) IsConstrained() bool {
 	return p.NotNull || p.pattern != nil || p.interval != nil || p.choices != nil
 }
 
+// HasPattern reports whether Check runs a regular expression.
+func (p *Property) HasPattern() bool { return p.pattern != nil }
+
 // Check tests a value against notNull and the format. The problem lacks its Type.
 func (p *Property) Check(v any) *fault.Entry {
 	list, isList := v.([]any)

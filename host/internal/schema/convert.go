@@ -80,7 +80,12 @@ func (p *Property) toText(input any) (any, *fault.Entry) {
 			return strings.ToLower(strings.TrimSpace(v)), nil
 		}
 		return input, nil
-	case bool, int64, float64:
+	case float64:
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return nil, nil // as in JSON
+		}
+		return string(value.AppendFloat(nil, v)), nil
+	case bool, int64:
 		return string(value.AppendJSON(nil, v)), nil
 	case time.Time:
 		return v.UTC().Format(value.DateLayout), nil
@@ -204,7 +209,9 @@ const zonedLayout = "2006-01-02T15:04:05.999Z07:00"
 func (p *Property) toZoned(input any) (any, *fault.Entry) {
 	switch v := input.(type) {
 	case time.Time:
-		return v.UTC().Format(zonedLayout), nil
+		if hasFourDigitYear(v.UTC()) {
+			return v.UTC().Format(zonedLayout), nil
+		}
 	case string:
 		if v = strings.TrimSpace(v); v == "" {
 			return nil, nil
@@ -214,13 +221,15 @@ func (p *Property) toZoned(input any) (any, *fault.Entry) {
 			return t.Format(zonedLayout), nil
 		}
 		if ok && zone != "Local" {
-			if location, err := time.LoadLocation(zone); err == nil {
+			if location, err := time.LoadLocation(zone); err == nil && hasFourDigitYear(t.In(location)) {
 				return t.In(location).Format(zonedLayout) + "[" + zone + "]", nil
 			}
 		}
 	}
 	return nil, p.problem("invalid_date_format", nil)
 }
+
+func hasFourDigitYear(t time.Time) bool { return t.Year() >= 0 && t.Year() <= 9999 }
 
 func parseZoned(text string) (t time.Time, zone string, ok bool) {
 	text, zone, named := strings.Cut(text, "[")

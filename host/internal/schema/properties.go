@@ -83,34 +83,52 @@ func (d *draft) add(p *Property) error {
 		d.byName[p.Name], d.Properties = p, append(d.Properties, p)
 		return nil
 	}
-	subject := p.DeclaredBy + "." + p.Name
+	subject, builtin := p.DeclaredBy+"."+p.Name, earlier.builtin
+	if !earlier.Dynamic {
+		builtin = earlier
+	}
 	switch {
 	case earlier.Dynamic && earlier.DeclaredBy == p.DeclaredBy:
 		return refusal("SchemaProperty", "name", "already_exists", subject, "the type has two properties of this name")
 	case p.Dynamic && (earlier.Kind == Link || p.Kind == Link):
 		return refusal("SchemaProperty", "name", "already_exists", subject, "%s has a property of this name from %s", d.Name, earlier.DeclaredBy)
-	case p.Dynamic && !earlier.Dynamic && !earlier.canBeRefinedBy(p):
-		return refusal("SchemaProperty", "name", "already_exists", subject, "this built-in property of %s cannot be declared as %s", earlier.DeclaredBy, p.Type)
+	case p.Dynamic && builtin != nil && !d.mayRefine(builtin, p):
+		return refusal("SchemaProperty", "name", "already_exists", subject, "this built-in property of %s cannot be declared as %s under the key %q", d.Name, p.Type, p.DBName)
 	}
 	merged := *p
-	merged.NotNull, merged.Indexed = p.NotNull || earlier.NotNull, p.Indexed || earlier.Indexed
-	merged.Folded = earlier.Folded
-	merged.ReadOnly = p.ReadOnly || earlier.ReadOnly && !earlier.Dynamic
-	if earlier.Unique && earlier.Type == p.Type {
-		merged.Unique, merged.DeclaredBy = true, earlier.DeclaredBy
-	}
+	merged.builtin = builtin
+	merged.inherit(earlier)
 	d.byName[p.Name], d.Properties[slices.Index(d.Properties, earlier)] = &merged, &merged
 	return nil
 }
 
-// canBeRefinedBy keeps the properties that the server's own code relies on as they are. Only the
-// plain name, which it merely shows, may change its type.
-func (p *Property) canBeRefinedBy(own *Property) bool {
-	if p.Name == "name" && (p.DeclaredBy == NodeRoot || p.DeclaredBy == LinkRoot) {
+// inherit gives a property that is declared again the constraints of the earlier declaration. Only
+// a format or default of its own, or another type, replaces one.
+func (p *Property) inherit(earlier *Property) {
+	p.NotNull, p.Indexed, p.Compound = p.NotNull || earlier.NotNull, p.Indexed || earlier.Indexed, p.Compound || earlier.Compound
+	p.Folded, p.ReadOnly = earlier.Folded, p.ReadOnly || earlier.ReadOnly && !earlier.Dynamic
+	if earlier.Type != p.Type {
+		return
+	}
+	if earlier.Unique {
+		p.Unique, p.DeclaredBy = true, earlier.DeclaredBy
+	}
+	if p.Format == "" {
+		p.Format, p.pattern, p.interval, p.DateFormat = earlier.Format, earlier.pattern, earlier.interval, earlier.DateFormat
+	}
+	if p.Default == "" && p.Format == earlier.Format {
+		p.Default, p.DefaultValue = earlier.Default, earlier.DefaultValue
+	}
+}
+
+// mayRefine keeps the properties that the server's own code relies on as they are. Only the name in
+// a tenant's own type, which it merely shows, may change its type.
+func (d *draft) mayRefine(builtin, own *Property) bool {
+	if !d.Builtin && builtin.Name == "name" && (builtin.DeclaredBy == NodeRoot || builtin.DeclaredBy == LinkRoot) {
 		return true
 	}
-	return p.IsStored() && !p.Secret && !p.AdminOnly && p.Type == own.Type && p.DBName == own.DBName &&
-		(own.Default == "" || !strings.HasPrefix(p.Name, "visibleTo"))
+	return builtin.IsStored() && !builtin.Secret && !builtin.AdminOnly && builtin.Type == own.Type && builtin.DBName == own.DBName &&
+		(own.Default == "" || !strings.HasPrefix(builtin.Name, "visibleTo"))
 }
 
 // resolveProperties ties Count and notion properties to their links, and checks the stored keys.
@@ -160,10 +178,16 @@ func (c *compiler) resolveNotion(d *draft, p Property) (*Property, error) {
 	return &p, nil
 }
 
+// hasReadable looks at the nearest declaration, since the type itself may not be finished yet.
 func (c *compiler) hasReadable(typeName, name string) bool {
-	return slices.ContainsFunc(c.drafts[typeName].Traits, func(trait string) bool {
-		return slices.ContainsFunc(c.drafts[trait].own, func(p *Property) bool { return p.Name == name && !p.Secret })
-	})
+	for _, trait := range c.drafts[typeName].Traits {
+		for _, p := range slices.Backward(c.drafts[trait].own) {
+			if p.Name == name {
+				return !p.Secret
+			}
+		}
+	}
+	return false
 }
 
 // planIndexes decides which orderings are stored. Of the built-in properties only the name and the

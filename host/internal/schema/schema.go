@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/graft-dev/graft/host/internal/javafmt"
@@ -95,12 +96,7 @@ func (t *Type) View(name string) ([]*Property, bool) {
 
 // ViewNames lists the type's views.
 func (t *Type) ViewNames() []string {
-	names := make([]string, 0, len(t.views))
-	for name := range t.views {
-		names = append(names, name)
-	}
-	slices.Sort(names)
-	return names
+	return slices.Sorted(maps.Keys(t.views))
 }
 
 // IndexOn returns the index on a property, or nil.
@@ -204,6 +200,8 @@ type Property struct {
 	pattern  *javaregex.Regexp
 	interval *interval
 	choices  []string
+	// builtin is the built-in property that this one declares again, if any.
+	builtin *Property
 }
 
 // IsStored reports whether the value is kept among the record's properties, under DBName.

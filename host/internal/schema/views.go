@@ -15,7 +15,11 @@ func (c *compiler) mergeViews(d *draft) {
 	for _, trait := range slices.Backward(d.Traits) {
 		for _, view := range c.drafts[trait].viewDefs {
 			names[view.Name] = append(names[view.Name], view.Properties...)
-			first[view.Name] = slices.Concat(view.First, first[view.Name])
+		}
+	}
+	for _, trait := range d.Traits {
+		for _, view := range slices.Backward(c.drafts[trait].viewDefs) {
+			first[view.Name] = append(first[view.Name], view.First...)
 		}
 	}
 	d.views = make(map[string][]*Property, len(names))
