@@ -74,9 +74,7 @@ func (o *Object) Can(permissions schema.Permission) bool { return o.tx.rights.ca
 
 // IsGranted is Can without the visibility flags: it counts admin rights, ownership and grants.
 func (o *Object) IsGranted(permissions schema.Permission) bool {
-	r := o.tx.rights
-	held := r.held(o, permissions) & permissions
-	return r.Admin || held == permissions || held|r.propagated(o, permissions&^held) == permissions
+	return o.tx.rights.Admin || o.tx.rights.granted(o, permissions) == permissions
 }
 
 // Allows reports whether a user or group holds all of some permissions on the object.
@@ -110,6 +108,8 @@ type rights struct {
 	tx         *Tx
 	principals map[graph.ID]bool
 	user       *Object
+	// kept holds the permissions on objects whose input is being applied: see input.keepRights.
+	kept map[graph.ID]schema.Permission
 }
 
 // forget drops what was remembered of group membership.
@@ -183,6 +183,7 @@ func (r *rights) heldOutright(c *class, id graph.ID, summary graph.Summary) (hel
 	if change := r.tx.changes[id]; change != nil && change.creator != nil && *change.creator == r.ID {
 		return schema.AllPermissions
 	}
+	held = r.kept[id]
 	for _, grant := range c.grants {
 		if r.actsAs(grant.Principal) {
 			held |= grant.Allowed
@@ -208,6 +209,15 @@ func (r *rights) held(o *Object, wanted schema.Permission) schema.Permission {
 				break
 			}
 		}
+	}
+	return held
+}
+
+// granted gives those of the wanted permissions that come from any source but visibility.
+func (r *rights) granted(o *Object, wanted schema.Permission) schema.Permission {
+	held := r.held(o, wanted) & wanted
+	if held != wanted {
+		held |= r.propagated(o, wanted&^held)
 	}
 	return held
 }

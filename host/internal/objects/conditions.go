@@ -3,6 +3,7 @@ package objects
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/query"
@@ -45,6 +46,9 @@ func (tx *Tx) prepareOne(c *class, cond query.Cond) (_ query.Cond, err error) {
 		for i := 0; i < len(cond.Children) && err == nil; i++ {
 			cond.Children[i], err = tx.prepareOne(c, cond.Children[i])
 		}
+		if cond.Op == query.OpOr && err == nil {
+			cond.Key, cond.Value = sortedAlternatives(cond.Children)
+		}
 		return cond, err
 	}
 	p := c.Property(cond.Key)
@@ -78,6 +82,39 @@ func (tx *Tx) prepareOne(c *class, cond query.Cond) (_ query.Cond, err error) {
 	return cond, err
 }
 
+// sortedAlternatives gives the key and the values of conditions that each ask for one value of the
+// same key, so that a search need not try them one by one. Otherwise it gives "".
+func sortedAlternatives(conditions []query.Cond) (key string, values []any) {
+	for _, cond := range conditions {
+		switch cond.Value.(type) {
+		case bool, int64, float64, string, time.Time:
+		default:
+			return "", nil
+		}
+		if cond.Op != query.OpEqual || cond.Key != conditions[0].Key {
+			return "", nil
+		}
+		key, values = cond.Key, append(values, cond.Value)
+	}
+	slices.SortFunc(values, value.Compare)
+	return key, values
+}
+
+// comparisons is about how many values matchesAll compares for one object.
+func comparisons(conditions []query.Cond) (total int) {
+	for i := range conditions {
+		switch cond := &conditions[i]; {
+		case cond.Key == "":
+			total += max(1, comparisons(cond.Children))
+		case cond.Op == query.OpOr:
+			total++
+		default:
+			total += max(1, len(cond.Operands()))
+		}
+	}
+	return total
+}
+
 // operand converts one value of a condition like input for the property.
 func (tx *Tx) operand(c *class, p *schema.Property, given any) (any, error) {
 	switch {
@@ -91,7 +128,7 @@ func (tx *Tx) operand(c *class, p *schema.Property, given any) (any, error) {
 		return linked.ID().String(), nil
 	case p.Kind == schema.Notion:
 		related := tx.view.classes[p.Related()]
-		if shown := related.Property(p.NotionKeys[0]); len(p.NotionKeys) == 1 && shown.Kind != schema.Notion {
+		if shown := related.Property(p.NotionKeys[0]); len(p.NotionKeys) == 1 && shown != nil && shown.Kind != schema.Notion {
 			return tx.operand(related, shown, given)
 		}
 		return given, nil
@@ -153,6 +190,9 @@ func (o *Object) matches(cond *query.Cond) bool {
 	case query.OpNot:
 		return !o.matchesAll(cond.Children)
 	case query.OpOr:
+		if cond.Key != "" {
+			return o.hasOneOf(cond.Key, cond.Operands())
+		}
 		for i := range cond.Children {
 			if o.matches(&cond.Children[i]) {
 				return true
@@ -175,6 +215,16 @@ func (o *Object) matches(cond *query.Cond) bool {
 		return !slices.ContainsFunc(cond.Operands(), func(operand any) bool { return !value.Equal(actual, operand) })
 	}
 	return cond.Holds(actual)
+}
+
+// hasOneOf is an exact search for any of some sorted values. A list must hold one and nothing else.
+func (o *Object) hasOneOf(key string, sorted []any) bool {
+	actual, _ := o.comparable(key)
+	if list, isList := actual.([]any); isList && len(list) == 1 {
+		actual = list[0]
+	}
+	_, found := slices.BinarySearchFunc(sorted, actual, value.Compare)
+	return found
 }
 
 // isSearchedAsText reports whether an inexact search looks for a part of the property's value.

@@ -82,7 +82,7 @@ func (tx *Tx) deleteWithCascades(first *Object) (suspects []*Object, err error) 
 	for _, o := range doomed {
 		edges := slices.AppendSeq(slices.Collect(tx.graph.Edges(o.ID(), graph.In, "")), tx.graph.Edges(o.ID(), graph.Out, ""))
 		for _, edge := range edges {
-			if c := tx.view.classes[edge.Type]; c != nil && c.Relation.Cascade == schema.WhenInvalid && !tx.Input.NoCascade {
+			if c := tx.view.classes[edge.Type]; c != nil && c.Relation != nil && c.Relation.Cascade == schema.WhenInvalid && !tx.Input.NoCascade {
 				if other := tx.load(edge.Other); other != nil {
 					suspects = append(suspects, other)
 				}

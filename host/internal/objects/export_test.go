@@ -2,9 +2,16 @@ package objects
 
 import "testing"
 
-// SetFewCandidates lowers the planner's threshold for one test.
-func SetFewCandidates(t *testing.T, n int) {
-	was := fewCandidates
-	fewCandidates = n
-	t.Cleanup(func() { fewCandidates = was })
+// Thresholds that tests lower, to reach them with little data.
+var (
+	FewCandidates  = &fewCandidates
+	MaxComparisons = &maxComparisons
+	MaxMatching    = &maxMatching
+)
+
+// Lower sets a threshold for one test.
+func Lower[T any](t *testing.T, threshold *T, to T) {
+	was := *threshold
+	*threshold = to
+	t.Cleanup(func() { *threshold = was })
 }

@@ -22,13 +22,18 @@ const maxInputKeys = 2 * schema.MaxProperties
 // input is one object's input on its way in. Stored values are written in one step. Whatever needs
 // the object to exist with those values (links, functions, behaviours) is deferred.
 type input struct {
-	object   *Object
+	object *Object
+	data   *value.Map
+	// outer is the input that this one is nested in, if it updates an existing object.
+	outer    *input
 	creating bool
 	// merging makes to-many arrays add links instead of replacing them.
 	merging    bool
 	authorized bool
 	values     []graph.Prop
 	deferred   []deferredKey
+	// keeper is set if keepRights has acted.
+	keeper *rights
 }
 
 type deferredKey struct {
@@ -81,7 +86,7 @@ func (in *input) sort(data *value.Map) error {
 	if data.Len() > maxInputKeys {
 		return fault.Unprocessable("An object may have at most %d keys", maxInputKeys)
 	}
-	in.values = make([]graph.Prop, 0, data.Len())
+	in.data, in.values = data, make([]graph.Prop, 0, data.Len())
 	for key, given := range data.All() {
 		var err error
 		switch p := o.class.Writable(key); {
@@ -90,7 +95,7 @@ func (in *input) sort(data *value.Map) error {
 		case p == nil:
 			err = in.addUnknown(key, given)
 		case p.System:
-			if !in.creating && !o.tx.restoring() && !o.shows(p, given) {
+			if !in.creating && !o.tx.restoring() && !o.shows(p, given) && !o.showed(p, given) {
 				err = o.refuse(&fault.Entry{Property: key, Token: "is_system_property"})
 			}
 		case in.isLocked(p):
@@ -99,6 +104,7 @@ func (in *input) sort(data *value.Map) error {
 			err = in.addValue(p, given)
 		case in.creating && given == nil && p.Relation != nil:
 			// A new object has no links to clear, and a null owner does not name one.
+		case !in.creating && p.Relation != nil && o.class.writer(key) == nil && o.repeatsLinks(p, given):
 		default:
 			in.deferred = append(in.deferred, deferredKey{key, p, given})
 		}
@@ -128,19 +134,6 @@ func (in *input) addLocked(p *schema.Property, given any) error {
 		return in.object.refuse(&fault.Entry{Property: p.Name, Token: "is_read_only_property"})
 	}
 	return nil
-}
-
-// shows reports whether input is the property's present value, or the output for it.
-func (o *Object) shows(p *schema.Property, given any) bool {
-	present := o.Read(p)
-	if p.System && p.Kind == schema.String {
-		if id, ok := referencedID(given); ok {
-			given = id.String()
-		}
-	}
-	converted, problem := p.Convert(given)
-	return value.Equal(p.Output(present), given) || problem == nil && (value.Equal(present, converted) ||
-		converted == nil && value.Equal(present, p.FromStored(nil)))
 }
 
 func (in *input) addValue(p *schema.Property, given any) (err error) {
@@ -191,8 +184,8 @@ func (in *input) changes(p *schema.Property, stored, v any) (bool, error) {
 	if !value.Equal(o.tx.plain(p, stored), v) {
 		return true, in.requireControl(p, true)
 	}
-	_, isPlainText := stored.(string)
-	return (stored == nil || isPlainText && p.Kind == schema.Encrypted) && o.require(needed) == nil, nil
+	_, isSealed := stored.(graph.Sealed)
+	return (stored == nil || !isSealed && p.Kind == schema.Encrypted) && o.require(needed) == nil, nil
 }
 
 func isVisibilityFlag(p *schema.Property) bool {
@@ -248,22 +241,33 @@ func (a *App) warnOfUnknownKey(typeName, key, mode string) {
 
 func (in *input) applyDeferred() error {
 	o := in.object
-	// Links go first, so that functions and behaviours see them.
-	for _, links := range []bool{true, false} {
-		for _, d := range in.deferred {
-			isLink := d.property != nil && d.property.Relation != nil && !in.isLocked(d.property)
-			if isLink != links {
-				continue
-			}
-			if o.IsDeleted() {
-				return o.tx.Err()
-			}
-			if err := in.applyKey(d); err != nil {
-				return err
-			}
+	defer func() {
+		if in.keeper != nil {
+			delete(in.keeper.kept, o.ID())
+		}
+	}()
+	slices.SortStableFunc(in.deferred, func(a, b deferredKey) int { return in.turnOf(a.property) - in.turnOf(b.property) })
+	for _, d := range in.deferred {
+		if o.IsDeleted() {
+			break
+		}
+		if err := in.applyKey(d); err != nil {
+			return err
 		}
 	}
 	return o.tx.Err()
+}
+
+// turnOf puts links first, so that functions and behaviours see them. A changed notion comes after
+// its link property, which may only repeat the output.
+func (in *input) turnOf(p *schema.Property) int {
+	switch {
+	case p == nil || p.Relation == nil || in.isLocked(p):
+		return 2
+	case p.Kind != schema.Link:
+		return 1
+	}
+	return 0
 }
 
 func (in *input) applyKey(d deferredKey) error {

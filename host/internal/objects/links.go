@@ -42,9 +42,6 @@ func authorizeLink(relation *schema.Relation, holder *Object, direction graph.Di
 // setLinks makes a link property, or a notion of one, lead to the objects that the input names.
 func (in *input) setLinks(p *schema.Property, given any) error {
 	o, tx := in.object, in.object.tx
-	if in.repeatsOutput(p, given) {
-		return nil
-	}
 	wanted, err := in.references(p, given)
 	if err != nil {
 		return err
@@ -80,18 +77,6 @@ func (in *input) setLinks(p *schema.Property, given any) error {
 	return nil
 }
 
-// repeatsOutput recognises output sent back that names no object: a Notion's values, which need not
-// be unique, and the {} that stands for a linked object beyond the view or depth.
-func (in *input) repeatsOutput(p *schema.Property, given any) bool {
-	if in.creating {
-		return false
-	}
-	if document, ok := given.(*value.Map); ok && !p.Many && document.Len() == 0 {
-		return in.object.Read(p) != nil
-	}
-	return p.Kind == schema.Notion && value.Equal(in.object.Read(p), given)
-}
-
 // keptLinks maps the objects whose links stay to those links. In an ordered list they stay only as
 // far as they are already in the wanted order.
 func keptLinks(p *schema.Property, present []graph.Edge, wanted []reference, keepAll bool) map[graph.ID]graph.ID {
@@ -120,8 +105,23 @@ func (in *input) unlink(p *schema.Property, edge graph.Edge, other *Object) erro
 	if err := authorizeLink(p.Relation, o, p.Direction, other); err != nil {
 		return err
 	}
+	in.keepRights(p.Relation)
 	o.rewrite(nil)
 	return o.tx.removeLink(edge.Link)
+}
+
+// keepRights comes before the removal of a link that may be what gives the caller their rights on
+// the object. Those last to the end of its input, so that an owner can name the next one.
+func (in *input) keepRights(relation *schema.Relation) {
+	o, r := in.object, in.object.tx.rights
+	givesRights := relation.Name == schema.Ownership || relation.Name == schema.Membership || relation.Propagated != 0
+	if _, kept := r.kept[o.ID()]; kept || r.Admin || !givesRights {
+		return
+	}
+	if r.kept == nil {
+		r.kept = map[graph.ID]schema.Permission{}
+	}
+	r.kept[o.ID()], in.keeper = r.granted(o, schema.AllPermissions), r
 }
 
 func (tx *Tx) updateLink(id graph.ID, data *value.Map) error {
@@ -160,13 +160,10 @@ func (o *Object) CreateLinked(p *schema.Property, data *value.Map) (*Object, err
 	if err != nil {
 		return nil, err
 	}
-	linkData := value.NewMap(0)
-	for key, v := range data.All() {
-		if own := tx.view.classes[p.Relation.Name].Writable(key); own != nil && own.Dynamic && c.Writable(key) == nil {
-			linkData.Set(key, v)
-			data = data.Without(key)
-		}
-	}
+	data, linkData := splitKeys(data, func(key string) bool {
+		ofLink := tx.view.classes[p.Relation.Name].Writable(key)
+		return ofLink == nil || !ofLink.Dynamic || c.takes(key)
+	})
 	created, err := tx.createNode(c, data)
 	if err != nil {
 		return nil, err
@@ -282,7 +279,7 @@ func (tx *Tx) linkChanged(link *graph.Record, source, target *Object, added bool
 		}
 	}
 	c := tx.view.classes[link.Type]
-	if c == nil {
+	if c == nil || c.Relation == nil {
 		return
 	}
 	note(source, c.Relation.TargetName, link.Target)

@@ -28,13 +28,14 @@ func (o *Object) record() *graph.Record {
 	return o.loaded
 }
 
-// wrap makes a handle. The objects of a type that is no longer defined do not exist.
+// wrap makes a handle. The objects of a type that is no longer defined do not exist, nor do links
+// whose name is now that of a node type, or the reverse.
 func (tx *Tx) wrap(record *graph.Record) *Object {
 	if record == nil {
 		return nil
 	}
 	c := tx.view.classes[record.Type]
-	if c == nil {
+	if c == nil || record.IsLink() != (c.Relation != nil) {
 		return nil
 	}
 	return &Object{tx, c, record}
@@ -130,17 +131,15 @@ func (o *Object) Read(p *schema.Property) any {
 	}
 	switch {
 	case p.System:
-		return o.readSystem(p.Name)
+		return o.class.readSystem(o.record(), p.Name)
 	case p.Relation != nil:
 		return o.readLinked(p)
 	case p.Kind == schema.Function:
 		return o.readFunction(p)
 	case p.Secret:
 		return nil
-	case p.Kind == schema.Encrypted:
-		return o.tx.decrypt(o.record().Props.Get(p.DBName))
 	}
-	return p.FromStored(o.record().Props.Get(p.DBName))
+	return o.tx.plain(p, o.record().Props.Get(p.DBName))
 }
 
 func idOrNil(id graph.ID) any {
@@ -150,13 +149,12 @@ func idOrNil(id graph.ID) any {
 	return id.String()
 }
 
-func (o *Object) readSystem(name string) any {
-	record := o.record()
+func (c *class) readSystem(record *graph.Record, name string) any {
 	switch name {
 	case "id":
 		return record.ID.String()
 	case "type":
-		return o.class.Name
+		return c.Name
 	case "createdDate":
 		return record.Seq.Time()
 	case "lastModifiedDate":
@@ -166,7 +164,7 @@ func (o *Object) readSystem(name string) any {
 	case "lastModifiedBy":
 		return idOrNil(record.ModifiedBy)
 	case "relType":
-		return o.class.Relation.RelType
+		return c.Relation.RelType
 	case "sourceId":
 		return idOrNil(record.Source)
 	case "targetId":

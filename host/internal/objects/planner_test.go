@@ -197,12 +197,41 @@ func (w *world) compare(tx *objects.Tx, q query.Query) (matches int) {
 	return len(want)
 }
 
+// Alternatives that are nested one by one are tested one by one, and not looked up in a sorted list.
+func TestAlternativesMatchAsEachWould(t *testing.T) {
+	for seed := range uint64(4) {
+		w := newWorld(t, seed, 40)
+		run(t, w.app, func(tx *objects.Tx) {
+			for _, key := range append(w.keys, "home", "tags") {
+				operand := func() any {
+					if w.kinds[key] == "" {
+						return pick(w, w.tags...).String()
+					}
+					return w.operand(key)
+				}
+				a, b := query.Equal(key, operand()), query.Equal(key, operand())
+				found := func(cond query.Cond) (ids []graph.ID) {
+					_, err := tx.Search(objects.Scope{PlainScan: true}, query.Query{Type: "Thing", Where: []query.Cond{cond}}, func(o *objects.Object) bool {
+						ids = append(ids, o.ID())
+						return true
+					})
+					must(t, err)
+					return ids
+				}
+				if got, want := found(query.Or(a, b)), found(query.Or(query.And(a), query.And(b))); !slices.Equal(got, want) {
+					t.Errorf("%+v or %+v: found %d, want %d", a, b, len(got), len(want))
+				}
+			}
+		})
+	}
+}
+
 func TestPlannerAgreesWithPlainScan(t *testing.T) {
 	for seed := range uint64(12) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			// Tiny thresholds take a small world through the plans meant for large ones.
 			if seed%2 == 1 {
-				objects.SetFewCandidates(t, 1)
+				objects.Lower(t, objects.FewCandidates, 1)
 			}
 			w, matches := newWorld(t, seed, 80), 0
 			for range 3 {

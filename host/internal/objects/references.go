@@ -97,9 +97,9 @@ func (in *input) resolve(p *schema.Property, item any) (reference, error) {
 		return reference{}, err
 	}
 	if found != nil {
-		own, linkData := splitKeys(found.class, document)
-		nested := &input{object: found, merging: tx.Input.MergeNested}
-		return reference{found, linkData}, nested.update(own)
+		own, linkData := splitKeys(document, found.class.takes)
+		nested := &input{object: found, outer: in, merging: tx.Input.MergeNested}
+		return reference{found, linkData}, nested.update(in.withoutOuterKeys(found, own))
 	}
 	if !p.Relation.Autocreate.From(p.Direction) {
 		return reference{}, notFound(http.StatusUnprocessableEntity, holder, p, document)
@@ -108,28 +108,22 @@ func (in *input) resolve(p *schema.Property, item any) (reference, error) {
 	if err != nil {
 		return reference{}, err
 	}
-	own, linkData := splitKeys(c, document)
+	own, linkData := splitKeys(document, c.takes)
 	created, err := tx.createNode(c, own)
 	return reference{created, linkData}, err
 }
 
-// splitKeys parts a nested document into the keys that the linked type has, and those for the link.
-func splitKeys(c *class, document *value.Map) (own, linkData *value.Map) {
-	var foreign []string
-	for key, v := range document.All() {
-		if c.Writable(key) == nil && !c.isExtra(key) {
-			if linkData == nil {
-				linkData = value.NewMap(1)
-			}
-			linkData.Set(key, v)
-			foreign = append(foreign, key)
+// splitKeys parts a document into its own keys and those for the link, which are nil if there are none.
+func splitKeys(document *value.Map, isOwn func(key string) bool) (own, linkData *value.Map) {
+	for key := range document.All() {
+		if !isOwn(key) {
+			return document.Filter(isOwn), document.Filter(func(key string) bool { return !isOwn(key) })
 		}
 	}
-	if foreign == nil {
-		return document, nil
-	}
-	return document.Without(foreign...), linkData
+	return document, nil
 }
+
+func (c *class) takes(key string) bool { return c.Writable(key) != nil || c.isExtra(key) }
 
 // identify finds the object that a nested document stands for: by id, else by its unique values.
 func (tx *Tx) identify(holder string, p *schema.Property, document *value.Map) (*Object, error) {
@@ -156,11 +150,26 @@ func (tx *Tx) identify(holder string, p *schema.Property, document *value.Map) (
 	}
 	var conditions []query.Cond
 	for key, v := range document.All() {
-		if own := c.Property(key); own != nil && v != nil && (own.Unique || own.Compound || isPrincipal && key == "name") {
-			conditions = append(conditions, query.Equal(key, v))
+		own := c.Property(key)
+		if own == nil || !own.Unique && !own.Compound && (!isPrincipal || key != "name") {
+			continue
+		}
+		converted, problem := own.Convert(v)
+		if problem != nil {
+			problem.Type = c.Name
+			return nil, fault.Invalid(*problem)
+		}
+		if !isNothing(converted) {
+			conditions = append(conditions, query.Equal(key, converted))
 		}
 	}
 	return tx.findOnly(holder, p, query.Query{Type: c.Name, Where: conditions})
+}
+
+// isNothing is true for null and an empty list, which neither identify an object nor clash.
+func isNothing(v any) bool {
+	list, isList := v.([]any)
+	return v == nil || isList && len(list) == 0
 }
 
 func (tx *Tx) findOnly(holder string, p *schema.Property, q query.Query) (*Object, error) {

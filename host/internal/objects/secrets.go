@@ -39,15 +39,10 @@ func (a *App) cipher() cipher.AEAD {
 	return c.aead
 }
 
-func (tx *Tx) decrypt(stored any) any {
-	switch v := stored.(type) {
-	case string:
-		return stored // from before the property was Encrypted
-	case graph.Sealed:
-		if aead := tx.App.cipher(); aead != nil {
-			if text, err := aead.Open(nil, nil, []byte(v), nil); err == nil {
-				return string(text)
-			}
+func (tx *Tx) decrypt(sealed graph.Sealed) any {
+	if aead := tx.App.cipher(); aead != nil {
+		if text, err := aead.Open(nil, nil, []byte(sealed), nil); err == nil {
+			return string(text)
 		}
 	}
 	return nil
@@ -55,8 +50,8 @@ func (tx *Tx) decrypt(stored any) any {
 
 // plain gives the value that a stored one stands for.
 func (tx *Tx) plain(p *schema.Property, stored any) any {
-	if p.Kind == schema.Encrypted {
-		return tx.decrypt(stored)
+	if sealed, ok := stored.(graph.Sealed); ok && p.Kind == schema.Encrypted {
+		return tx.decrypt(sealed)
 	}
 	return p.FromStored(stored)
 }

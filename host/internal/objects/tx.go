@@ -3,6 +3,7 @@ package objects
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/schema"
@@ -39,6 +40,8 @@ type Tx struct {
 	notionDepth int
 	// restored counts the objects that were given their creation date.
 	restored graph.Seq
+	// matching is the time spent on properties' regular expressions.
+	matching time.Duration
 
 	changeSet
 	partState

@@ -3,6 +3,7 @@ package objects
 import (
 	"errors"
 	"net/http"
+	"time"
 
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/query"
@@ -12,6 +13,9 @@ import (
 
 // maxProblems is where validation stops looking, so that a bad import is refused quickly.
 const maxProblems = 1000
+
+// maxMatching is how long one transaction may match values against regular expressions.
+var maxMatching = 10 * time.Second
 
 // Finish runs the Create and Save events and the validation for what has changed so far. The commit
 // does it too; a caller does it to see the outcome before it writes its answer.
@@ -108,9 +112,9 @@ func (o *Object) brokenConstraints(withValues bool) (problems []fault.Entry) {
 			continue
 		}
 		v := o.valueToCheck(p)
-		if problem := p.Check(v); problem != nil {
+		if problem := o.tx.check(p, v); problem != nil {
 			report(problem)
-		} else if p.Unique && v != nil && !p.Secret {
+		} else if p.Unique && !isNothing(v) && !p.Secret {
 			if clash := o.clash(p.DeclaredBy, query.Equal(p.Name, v)); clash != nil {
 				report(o.tx.alreadyTaken(p.Name, p.Output(v), clash))
 			}
@@ -122,6 +126,24 @@ func (o *Object) brokenConstraints(withValues bool) (problems []fault.Entry) {
 		}
 	}
 	return problems
+}
+
+// check is Property.Check, and keeps count of the time that regular expressions take: they run
+// outside the sandbox, and only each single match has a limit of its own.
+func (tx *Tx) check(p *schema.Property, v any) *fault.Entry {
+	if !p.HasPattern() {
+		return p.Check(v)
+	}
+	if tx.Err() != nil {
+		return nil
+	}
+	started := time.Now()
+	problem := p.Check(v)
+	if tx.matching += time.Since(started); tx.matching > maxMatching {
+		tx.Abort(fault.Unprocessable("Matching values against the format of %s.%s takes more than %v", p.DeclaredBy, p.Name, maxMatching).
+			With(fault.Entry{Type: p.DeclaredBy, Property: p.Name, Token: "must_match", Detail: p.Format + " (matching took too long)"}))
+	}
+	return problem
 }
 
 func (o *Object) valueToCheck(p *schema.Property) any {
@@ -140,7 +162,7 @@ func (o *Object) sameValues(names []string) []query.Cond {
 	anySet := false
 	for _, name := range names {
 		if v, known := o.Lookup(name); known {
-			conditions, anySet = append(conditions, query.Equal(name, v)), anySet || v != nil
+			conditions, anySet = append(conditions, query.Equal(name, v)), anySet || !isNothing(v)
 		}
 	}
 	if !anySet {

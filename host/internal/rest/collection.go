@@ -3,7 +3,6 @@ package rest
 import (
 	"net/http"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/graft-dev/graft/host/internal/fault"
@@ -128,7 +127,7 @@ func patch(tx *objects.Tx, t *schema.Type, document *value.Map) error {
 		return fault.Unprocessable("An id is a string, not %s", value.KindOf(given)).
 			With(fault.Entry{Type: t.Name, Property: "id", Token: "must_match"})
 	}
-	o := tx.GetByText(strings.TrimSpace(id))
+	o := tx.GetByText(id)
 	if o == nil || !o.Is(t.Name) {
 		return fault.NotFound("No %s with the id %.64q was found", t.Name, id)
 	}

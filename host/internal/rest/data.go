@@ -1,6 +1,7 @@
 package rest
 
 import (
+	"cmp"
 	"net/http"
 
 	"github.com/graft-dev/graft/host/internal/fault"
@@ -147,6 +148,9 @@ func propertyResource(tx *objects.Tx, at target, name string) *kernel.Resource {
 			return createAll(r, resource)
 		case p.Kind == schema.Link && (p.Many || r.Method == http.MethodDelete):
 			return serveMatches(r, r.Tx.Schema().Type(p.Related()), objects.Scope{Of: o, Via: p})
+		}
+		if err := checkParameters(r, cmp.Or(resource.Type, o.Type())); err != nil {
+			return kernel.Result{}, err
 		}
 		v := o.Read(p)
 		if v != nil && p.Kind != schema.Link {

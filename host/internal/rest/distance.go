@@ -138,7 +138,7 @@ func askGeocoder(ctx context.Context, service, address string) ([]place, error) 
 	request.Header.Set("User-Agent", "graft") // Nominatim refuses a library's stock name
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
-		return nil, err
+		return nil, errors.Unwrap(err) // The error repeats the URL, which may hold the operator's key.
 	}
 	defer response.Body.Close() //nolint:errcheck // the body was only read
 	if response.StatusCode != http.StatusOK {

@@ -126,7 +126,7 @@ func TestAddressSearch(t *testing.T) {
 		}
 	}))
 	defer geocoder.Close()
-	app := startWithNotes(t, "geocoding.url = "+geocoder.URL+"/search")
+	app := startWithNotes(t, "geocoding.url = "+geocoder.URL+"/search?key=sesame")
 	app.Admin.Must("POST", "~/Note", `[{name: near, latitude: 48.01, longitude: 11}, {name: far, latitude: 0, longitude: 0}]`)
 	for range 2 {
 		app.Admin.Get("~/Note?_location=Germany,Aubach+%26+Ring&_distance=5").Expect("result.*.name", `["near"]`)
@@ -137,6 +137,11 @@ func TestAddressSearch(t *testing.T) {
 	app.Admin.Get("~/Note?_country=Germany&_city=Aubach+%26+Ring&_distance=5").Expect("result.*.name", `["near"]`)
 	wantMessage(t, app.Admin.Do("GET", "~/Note?_city=Nowhere&_distance=5", nil), 422, "does not know")
 	wantMessage(t, app.Admin.Do("GET", "~/Note?_city=Broken&_distance=5", nil), 422, "no usable answer")
+	geocoder.Close()
+	wantMessage(t, app.Admin.Do("GET", "~/Note?_city=Away&_distance=5", nil), 422, "no usable answer")
+	if log := app.Log(); !strings.Contains(log, "The geocoder failed") || strings.Contains(log, "sesame") {
+		t.Errorf("the log is %s", log)
+	}
 }
 
 // FuzzRequest sends any path, query and body. The server may refuse them, but never fails.
