@@ -48,7 +48,8 @@ type Kernel struct {
 	// Authenticate runs first in each transaction of a request, as superuser, and says who is
 	// calling. It may set tx.Locale.
 	Authenticate func(c *Call, tx *objects.Tx) (objects.Caller, error)
-	// Authorize refuses a non-admin who has no resource access permission for one of the signatures.
+	// Authorize refuses a caller who has no resource access permission for one of the signatures.
+	// It lets admins through.
 	Authorize func(tx *objects.Tx, method string, signatures ...string) error
 	// Maintenance holds the commands under /structr/rest/maintenance, by name.
 	Maintenance map[string]Command
@@ -177,7 +178,8 @@ func (k *Kernel) App(ctx context.Context, name string) (*objects.App, error) {
 			app.SetSettings(settings)
 		}
 	}
-	if err := app.RunAsSuperuser(ctx, k.Initialize); err != nil {
+	// A new release may add indexes, and a full tenant must still open.
+	if err := app.Run(ctx, objects.Origin{Caller: objects.Superuser, IgnoreQuota: true}, k.Initialize); err != nil {
 		return nil, fmt.Errorf("opening the tenant %s: %w", name, err)
 	}
 	open.app.Store(app)

@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"slices"
+
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/schema"
 	"github.com/graft-dev/graft/host/internal/value"
@@ -17,17 +19,7 @@ type Path struct {
 }
 
 // Is reports whether the path has exactly these segments.
-func (p Path) Is(segments ...string) bool {
-	if len(p.Segments) != len(segments) {
-		return false
-	}
-	for i, segment := range segments {
-		if p.Segments[i] != segment {
-			return false
-		}
-	}
-	return true
-}
+func (p Path) Is(segments ...string) bool { return slices.Equal(p.Segments, segments) }
 
 // Resolver finds what a REST path names, or gives nil. It runs before the check for resource access,
 // so it must not tell by its answer whether an object exists.

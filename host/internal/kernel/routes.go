@@ -148,6 +148,12 @@ func (c *Call) AllowMethods(methods []string) (bool, error) {
 	return false, fault.New(http.StatusMethodNotAllowed, "%s is not allowed here", method).WithHeader("Allow", allow)
 }
 
+// Detour is an error that ends a request's transaction to do slow work outside it, such as checking
+// a password. Call.Run calls it and then starts again, so the work must keep it from being returned twice.
+type Detour func() error
+
+func (Detour) Error() string { return "the transaction was left for slow work" }
+
 // Run calls fn in a transaction of the request's caller. Before each attempt, and after a failure,
 // the response is put back as it was, so a request that is run again or rolled back leaves no trace.
 func (c *Call) Run(fn func(tx *objects.Tx) error) error {
