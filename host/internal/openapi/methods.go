@@ -8,17 +8,16 @@ import (
 
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/sandbox"
+	"github.com/graft-dev/graft/host/internal/scripts"
 	"github.com/graft-dev/graft/host/internal/value"
 )
-
-var lifecyclePrefixes = []string{"onNodeCreation", "onCreate", "onSave", "onDelete", "afterCreate", "afterSave", "afterDelete"}
 
 // methodOperation gives a method's place, or false for a lifecycle method, which has no URL.
 func methodOperation(typeName, name, verb string, static bool) (operation, bool) {
 	op := operation{verb: verb, path: "/" + name, tag: cmp.Or(typeName, "Functions"), result: anything()}
 	switch {
 	case typeName == "":
-	case slices.ContainsFunc(lifecyclePrefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) }):
+	case scripts.IsLifecycleName(name):
 		return op, false
 	case static:
 		op.path = "/" + typeName + op.path
