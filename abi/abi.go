@@ -45,11 +45,11 @@ const (
 	KindLifecycle Kind = "lifecycle" // onCreate, onSave and their like
 	KindRead      Kind = "read"      // a function property is read
 	KindWrite     Kind = "write"     // a function property is written
-	KindFilter    Kind = "filter"    // a virtual type's filter, or a condition
+	KindFilter    Kind = "filter"    // a virtual type's filter
 	KindOutput    Kind = "output"    // a virtual property's output function
 	KindInput     Kind = "input"     // a virtual property's input function
-	KindPage      Kind = "page"      // an expression or query in a page
-	KindCall      Kind = "call"      // a script called $.plugin
+	KindPage      Kind = "page"      // an expression, query or condition in a page
+	KindCall      Kind = "call"      // $.plugin in a script, or a step of a flow
 )
 
 // Kinds lists every kind of invocation.
@@ -74,7 +74,7 @@ func Operations() []string {
 	return []string{OpGet, OpFind, OpCreate, OpUpdate, OpDelete, OpInvoke, OpFunction, OpContext}
 }
 
-// Tokens of the errors that end a request. A guest cannot catch those of limits.
+// The tokens of errors that come from running a guest. It cannot catch those of limits.
 const (
 	TokenTimeLimit       = "time_limit_exceeded"
 	TokenFuelLimit       = "fuel_limit_exceeded"

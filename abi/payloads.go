@@ -68,16 +68,16 @@ type Method struct {
 
 // Error is the error object of the REST API. Host operations fail with one, and so do guests.
 type Error struct {
-	Code    int           `json:"code"`
-	Message string        `json:"message"`
-	Errors  []ErrorDetail `json:"errors"`
+	Code    int       `json:"code"`
+	Message string    `json:"message"`
+	Errors  []Problem `json:"errors"`
 }
 
 // Error returns the message.
 func (e *Error) Error() string { return e.Message }
 
-// ErrorDetail is one cause of an [Error].
-type ErrorDetail struct {
+// Problem is one cause of an [Error].
+type Problem struct {
 	Type     string `json:"type,omitempty"`
 	Property string `json:"property,omitempty"`
 	Token    string `json:"token,omitempty"`

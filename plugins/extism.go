@@ -164,7 +164,7 @@ func extismFailure(status uint32, failure []byte) error {
 	if json.Unmarshal(failure, &head) == nil && head.Code != 0 {
 		return &GuestError{JSON: bytes.Clone(failure)}
 	}
-	object := abi.Error{Code: http.StatusUnprocessableEntity, Message: string(failure), Errors: []abi.ErrorDetail{}}
+	object := abi.Error{Code: http.StatusUnprocessableEntity, Message: string(failure), Errors: []abi.Problem{}}
 	if len(failure) == 0 {
 		object.Message = fmt.Sprintf("the plugin returned %d", int32(status))
 	}

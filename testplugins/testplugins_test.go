@@ -2,17 +2,16 @@ package testplugins
 
 import (
 	"bytes"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/graft-dev/graft/internal/testkit"
 )
 
 func TestModulesMatchTheirSource(t *testing.T) {
-	if _, err := exec.LookPath("wat2wasm"); err != nil && os.Getenv("CI") != "true" {
-		t.Skip("wat2wasm is not installed; it comes with wabt")
-	}
+	testkit.Need(t, "wat2wasm")
 	sources, _ := filepath.Glob("*.wat")
 	if built, _ := modules.ReadDir("."); len(sources) != len(built) {
 		t.Errorf("there are %d sources and %d modules", len(sources), len(built))

@@ -2,3 +2,5 @@
 graft serve
 run tenants/shop
 expect '"name":"admin"'
+try rest ../tenants/shop
+expect '"quotas":{"storage":524288000,"concurrency":16,"requestsPerSecond":200}'

@@ -3,6 +3,7 @@ import { Value } from "./value";
 
 /** Selects objects for `Call.find`. */
 export class Query {
+  /** @internal */
   readonly json: Value = Value.object();
 
   constructor(type: string) {

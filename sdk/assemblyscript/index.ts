@@ -6,6 +6,7 @@
 //
 //   globalMethod("hello", (call: Call): Value => Value.of("Hello, " + call.args.get("name").string + "!"));
 //
+// What this file exports is the SDK's interface, but for members marked @internal.
 // Every request starts from the state that the top-level code left.
 
 import { readPending, reply } from "./abi";
@@ -20,6 +21,7 @@ export type Handler = (call: Call) => Value;
 
 /** A declared method. */
 export class Method {
+  /** @internal */
   constructor(readonly json: Value) {}
 
   /** Sets the HTTP verb that calls the method. The default is POST. */

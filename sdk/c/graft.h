@@ -55,6 +55,7 @@ const char *graft_id(graft_value object);
 typedef struct {
     graft_value key; /* null in an array */
     graft_value value;
+    /* The rest is the SDK's own. */
     const char *at, *end;
     bool in_object;
 } graft_cursor;
@@ -75,7 +76,8 @@ bool graft_next(graft_cursor *cursor);
 graft_value graft_json(const char *format, ...);
 graft_value graft_text(const char *text);
 
-/* Collects members for an array or an object. Start with {0}. */
+/* Collects members for an array or an object. Start with {0}, and leave the fields alone.
+ * A failed value is added as the error object that it is. */
 typedef struct {
     char *text;
     size_t length, capacity;

@@ -14,11 +14,11 @@ const (
 	KindLifecycle Kind = "lifecycle" // onCreate, onSave and the like
 	KindRead      Kind = "read"      // a Function property's readFunction
 	KindWrite     Kind = "write"     // a Function property's writeFunction
-	KindFilter    Kind = "filter"    // a filterExpression or a condition
+	KindFilter    Kind = "filter"    // a virtual type's filterExpression
 	KindOutput    Kind = "output"    // a virtual property's outputFunction
 	KindInput     Kind = "input"     // a virtual property's inputFunction
-	KindPage      Kind = "page"      // an expression in a page
-	KindCall      Kind = "call"      // $.plugin in a script
+	KindPage      Kind = "page"      // an expression, query or condition in a page
+	KindCall      Kind = "call"      // $.plugin in a script, or a step of a flow
 )
 
 const kindDescribe Kind = "describe"
@@ -29,8 +29,10 @@ type Call struct {
 	Kind     Kind
 	Function string
 	// This is the object the code runs on; null in static and global code.
-	This  Value
-	Args  Value
+	This Value
+	// Args holds a method's arguments, or the argument of $.plugin.
+	Args Value
+	// Input is what a write, filter, output or input function is given.
 	Input Value
 
 	host Host

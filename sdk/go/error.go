@@ -41,6 +41,7 @@ func Invalid(property, token string) *Error {
 	}
 }
 
+// Error returns the message.
 func (e *Error) Error() string { return e.Message }
 
 func (e *Error) encode() []byte {

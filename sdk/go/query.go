@@ -7,6 +7,7 @@ type Query struct {
 	// Sort lists properties; a leading "-" sorts in descending order.
 	Sort []string
 	// Page counts from 1. With both it and PageSize zero, all matches are returned.
+	// With only Page set, a page has 10.
 	Page, PageSize int
 }
 

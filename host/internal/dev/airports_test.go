@@ -52,15 +52,4 @@ func TestAirports(t *testing.T) {
 	for _, line := range lines {
 		contains(t, s.get(api+line[1]), `"result":`)
 	}
-
-	// Each curl line of the project's README ends in a piece of its answer.
-	readme, err = os.ReadFile("../../../README.md")
-	buildtest.Check(t, err)
-	lines = regexp.MustCompile(`curl "\$api([^"]+)" +# [^:]+: (.+)`).FindAllStringSubmatch(string(readme), -1)
-	if len(lines) != strings.Count(string(readme), "curl ") || len(lines) == 0 {
-		t.Errorf("%d of the project's curl lines say what they give", len(lines))
-	}
-	for _, line := range lines {
-		contains(t, s.get(api+line[1]), line[2])
-	}
 }

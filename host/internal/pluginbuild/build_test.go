@@ -13,6 +13,7 @@ import (
 
 	"github.com/graft-dev/graft/host/internal/pluginbuild"
 	"github.com/graft-dev/graft/host/internal/pluginbuild/buildtest"
+	"github.com/graft-dev/graft/internal/testkit"
 	"github.com/graft-dev/graft/plugins/bundle"
 )
 
@@ -87,9 +88,7 @@ func TestWhatIsNoPlugin(t *testing.T) {
 }
 
 func TestBundleInstallsImportsAndKeepsTheirLines(t *testing.T) {
-	if _, err := exec.LookPath("npm"); err != nil {
-		buildtest.Lacking(t, "needs npm")
-	}
+	testkit.Need(t, "npm")
 	t.Setenv("npm_config_offline", "true")
 	dir := t.TempDir()
 	buildtest.Write(t, dir, map[string]string{

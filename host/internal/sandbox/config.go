@@ -29,8 +29,8 @@ var (
 	totalModulesKey   = config.Size("sandbox.total.modules", "1GiB", "The memory for loaded plugins. Past it, those unused for longest are unloaded.")
 	compileTimeoutKey = config.Duration("sandbox.compile.timeout", "2m", "The time to compile one module.")
 	compileMemoryKey  = config.Size("sandbox.compile.memory", "2GiB", "The memory to compile one module.")
-	cacheKey          = config.String("sandbox.cache", "", "The folder for compiled code. By default it is in the user's cache folder.")
-	folderKey         = config.String("plugins", "", "A folder whose NAME.wasm files are loaded as plugins, and again when they change.")
+	cacheKey          = config.Path("sandbox.cache", "", "The folder for compiled code. By default it is in the user's cache folder.")
+	folderKey         = config.Path("plugins", "", "A folder whose NAME.wasm files are loaded as plugins, and again when they change.")
 )
 
 // Limits are those of the server, a tenant or a plugin. Zero means none.

@@ -24,7 +24,7 @@ func start(t *testing.T) *apptest.App {
 			{name: state, propertyType: Enum, format: "open, it's \"done\""}, {name: "due-date", propertyType: Boolean},
 			{name: dueDate, propertyType: Long}, {name: anything, propertyType: Function}]},
 		{name: Bridge, inheritedTraits: [Project]},
-		{name: Task}]`)
+		{name: Task}, {name: Date}]`)
 	app.Admin.Create("SchemaRelationshipNode", `{sourceType: Project, targetType: Task, relationshipType: HAS,
 		sourceMultiplicity: "1", sourceJsonName: project, targetJsonName: tasks}`)
 	app.Admin.Create("SchemaMethod", `{name: report}`)

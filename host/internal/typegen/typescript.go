@@ -85,6 +85,8 @@ func scriptType(m model, p property) string {
 		name = "Graft.AnyNode"
 	case !known:
 		return "any"
+	case element == "Date" && m.has("Date"):
+		name = "globalThis.Date" // within App, Date is the app's own type
 	case element == "Enum" && p.Format != "":
 		choices := strings.Split(p.Format, ",")
 		for index, choice := range choices {

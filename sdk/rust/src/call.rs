@@ -12,15 +12,15 @@ pub enum Kind {
     Read,
     /// A Function property's `writeFunction`.
     Write,
-    /// A `filterExpression` or a condition.
+    /// A virtual type's `filterExpression`.
     Filter,
     /// A virtual property's `outputFunction`.
     Output,
     /// A virtual property's `inputFunction`.
     Input,
-    /// An expression in a page.
+    /// An expression, query or condition in a page.
     Page,
-    /// `$.plugin` in a script.
+    /// `$.plugin` in a script, or a step of a flow.
     Call,
     /// A kind that is newer than this SDK.
     Other,

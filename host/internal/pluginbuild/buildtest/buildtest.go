@@ -8,22 +8,14 @@ import (
 	"testing"
 
 	"github.com/graft-dev/graft/host/internal/pluginbuild"
+	"github.com/graft-dev/graft/internal/testkit"
 )
-
-// Lacking skips the test for want of a tool. In CI, which installs them all, it fails the test.
-func Lacking(t testing.TB, reason string) {
-	t.Helper()
-	if os.Getenv("CI") == "true" {
-		t.Fatal(reason)
-	}
-	t.Skip(reason)
-}
 
 // Check ends the test if a build failed.
 func Check(t testing.TB, err error) {
 	t.Helper()
 	if errors.Is(err, pluginbuild.ErrNoToolchain) {
-		Lacking(t, err.Error())
+		testkit.Missing(t, "a compiler: "+err.Error())
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -40,7 +32,7 @@ func NodeModules(t testing.TB) string {
 			return modules
 		}
 	}
-	Lacking(t, "needs Node.js and `npm ci --prefix sdk`")
+	testkit.Missing(t, "Node.js and `npm ci --prefix sdk`")
 	return ""
 }
 
