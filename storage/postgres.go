@@ -25,7 +25,10 @@ import (
 const (
 	defaultConnections = 20
 	sideConnections    = 8
-	connectTimeout     = 3 * time.Second
+	// maxGates is how many of those may each hold a tenant's gate. Their transactions may need
+	// another to commit, and messages and pings must go on.
+	maxGates       = sideConnections - 2
+	connectTimeout = 3 * time.Second
 	// statementTimeout ends the wait for a connection, or for a database that has gone silent.
 	statementTimeout = 30 * time.Second
 	// bulkTimeout is the same for work that grows with a tenant's data.
@@ -37,6 +40,7 @@ type postgresStore struct {
 	// pool serves transactions, and side all else. Two pools let a transaction that has one
 	// connection wait for a second without a deadlock.
 	pool, side *pgxpool.Pool
+	gates      chan struct{} // has an element for each closed gate
 	log        *slog.Logger
 	tenants    sync.Map // name → *pgTenant
 	mail       mailbox
@@ -53,6 +57,10 @@ func openPostgres(ctx context.Context, options Options) (Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("read the store's URL: %w", err) // pgx hides the password.
 	}
+	// In these modes rows arrive as text, and the store reads their bytes as they come.
+	if mode := config.ConnConfig.DefaultQueryExecMode; mode == pgx.QueryExecModeExec || mode == pgx.QueryExecModeSimpleProtocol {
+		return nil, errors.New("the store needs prepared statements: take default_query_exec_mode out of its URL")
+	}
 	if !strings.Contains(options.URL, "pool_max_conns") {
 		config.MaxConns = defaultConnections
 	}
@@ -67,7 +75,7 @@ func openPostgres(ctx context.Context, options Options) (Store, error) {
 	config.AfterConnect = tune(`enable_seqscan = off`, `enable_bitmapscan = off`, `lock_timeout = '1s'`,
 		`plan_cache_mode = force_generic_plan`, `jit = off`)
 
-	s := &postgresStore{log: options.Log}
+	s := &postgresStore{log: options.Log, gates: make(chan struct{}, maxGates)}
 	lifetime, stop := context.WithCancel(context.WithoutCancel(ctx))
 	s.stop = stop
 	if s.pool, err = pgxpool.NewWithConfig(lifetime, config); err != nil {

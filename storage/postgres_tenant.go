@@ -93,15 +93,22 @@ func (s *postgresStore) tenant(ctx context.Context, name string) (*pgTenant, err
 // closeGate holds back the tenant's commits on every node. The lock has a transaction of its own,
 // because the caller's snapshot must be taken after the wait.
 func (t *pgTenant) closeGate(ctx context.Context) (open func(), err error) {
+	select {
+	case t.store.gates <- struct{}{}:
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 	gate, err := t.store.side.BeginTx(ctx, pgx.TxOptions{BeginQuery: fmt.Sprintf(
 		`BEGIN; SELECT 1 FROM graft_gates WHERE tenant = '\x%x'::bytea ORDER BY stripe FOR UPDATE`, t.name)})
 	if err != nil {
+		<-t.store.gates
 		return nil, translate(err)
 	}
 	return func() {
 		ctx, cancel := context.WithTimeout(context.Background(), connectTimeout)
 		defer cancel()
 		_ = gate.Rollback(ctx) // A failure closes the connection, which frees the lock too.
+		<-t.store.gates
 	}, nil
 }
 

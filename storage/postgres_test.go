@@ -1,12 +1,14 @@
 package storage_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -81,6 +83,48 @@ func TestTheStoreOutlivesItsDatabase(t *testing.T) {
 	must(t, attempt(store, "a", storage.TxOptions{Alone: true}, setting("y", "2")))
 	if got := contents(t, store, "a"); !slices.Equal(got, []string{"x=1", "y=2"}) {
 		t.Errorf("the store holds %q", got)
+	}
+}
+
+// Each of these holds a second connection for its gate, and needs a third to check its quota.
+func TestManyTenantsRunAloneAtOnce(t *testing.T) {
+	store := open(t, storage.Options{URL: pgtest.URL(t)})
+	const tenants = 12
+	for i := range tenants {
+		must(t, update(store, fmt.Sprint("t", i), setting("x", "0")))
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	var first []storage.Tx
+	var others sync.WaitGroup
+	alone := storage.TxOptions{Alone: true, Quota: 1 << 20}
+	for i := range tenants / 2 {
+		tx, err := store.Begin(ctx, fmt.Sprint("t", i), alone)
+		must(t, err)
+		first = append(first, tx)
+	}
+	for i := tenants / 2; i < tenants; i++ {
+		others.Go(func() {
+			tx, err := store.Begin(ctx, fmt.Sprint("t", i), alone)
+			if err == nil {
+				<-ctx.Done()
+				tx.Rollback()
+			}
+		})
+	}
+	for _, tx := range first {
+		if err := errors.Join(store.Ping(ctx), setting("x", "1")(tx), tx.Commit()); err != nil {
+			t.Error(err)
+		}
+	}
+	cancel()
+	others.Wait()
+}
+
+func TestAModeThatSendsRowsAsTextIsRefused(t *testing.T) {
+	_, err := storage.Open(t.Context(), storage.Options{URL: pgtest.URL(t) + "&default_query_exec_mode=simple_protocol"})
+	if err == nil || !strings.Contains(err.Error(), "default_query_exec_mode") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -61,7 +61,7 @@ type Store interface {
 	// key order. The slices are valid only during the call.
 	Export(ctx context.Context, visit func(tenant string, key, value []byte) error) error
 	// Compact reclaims the space and the scan time that a tenant's deleted keys still take.
-	// The store also does this by itself, shortly after many deletes.
+	// The store does this by itself, shortly after many deletes; tests and benchmarks cannot wait.
 	Compact(ctx context.Context, tenant string) error
 	// Publish hands a message to the topic's subscribers on every node, this one included.
 	// Other nodes get it a moment later, in order, unless they are cut off for over a minute.

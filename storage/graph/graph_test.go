@@ -65,6 +65,16 @@ func TestRecordsRoundTrip(t *testing.T) {
 	}
 }
 
+func FuzzParseID(f *testing.F) {
+	f.Add("019B3F0C-6d7e-7a41-b0c2-d95e1f3a8c44")
+	f.Add("00000000000000000000000000000000")
+	f.Fuzz(func(t *testing.T, text string) {
+		if id, ok := ParseID(text); ok == id.IsZero() || ok && !strings.EqualFold(id.String(), strings.ReplaceAll(text, "-", "")) {
+			t.Fatalf("%q gave %s, %v", text, id, ok)
+		}
+	})
+}
+
 func FuzzDecodeRecord(f *testing.F) {
 	f.Add((&Record{Type: "T", Source: NewID(), Props: Props(nil).With(Prop{"a", []any{"b", 1.5}})}).encode())
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -18,6 +18,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/graft-dev/graft/internal/testkit"
 )
 
 // Server is a PostgreSQL with a temporary data folder.
@@ -107,10 +109,7 @@ func findPrograms(t testing.TB) string {
 	if len(found) > 0 {
 		return filepath.Dir(found[len(found)-1])
 	}
-	if os.Getenv("CI") == "true" {
-		t.Fatal("PostgreSQL is not installed")
-	}
-	t.Skip("needs PostgreSQL's initdb")
+	testkit.Missing(t, "PostgreSQL's initdb")
 	return ""
 }
 

@@ -3,10 +3,10 @@ package crashtest
 import (
 	"flag"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"testing"
 
+	"github.com/graft-dev/graft/internal/testkit"
 	"github.com/graft-dev/graft/storage/pgtest"
 )
 
@@ -15,7 +15,7 @@ var kills = flag.Int("kills", 0, "how often to kill the server (default 5, or 10
 func TestKillsLoseNothing(t *testing.T) {
 	rounds := *kills
 	if rounds == 0 {
-		if rounds = 5; os.Getenv("CI") == "true" {
+		if rounds = 5; testkit.InCI() {
 			rounds = 100
 		}
 	}
