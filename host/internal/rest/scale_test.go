@@ -1,8 +1,10 @@
 package rest_test
 
 import (
+	"flag"
 	"fmt"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -10,7 +12,11 @@ import (
 	"github.com/graft-dev/graft/storage/graph"
 )
 
-// Each size has the same 100,000 links, 50 objects for each group, and 10,000 objects for each square degree.
+var scaleSizes = flag.String("sizes", "100000,1000000", "the numbers of objects in BenchmarkScale: multiples of 10,000, from 20,000")
+
+// Each size has the same 100,000 links, 10,000 objects for each square degree, and 50 objects for
+// each group and each stripe. A group's objects were made one after another, and so share blocks
+// in the store. A stripe's are spread evenly over all, so that each is in another block.
 const (
 	hubLinks  = 100_000
 	groupSize = 50
@@ -32,7 +38,7 @@ func position(i int) (latitude, longitude float64) {
 func fillCollection(b *testing.B, size int) *collection {
 	app := apptest.Start(b, "data = "+b.TempDir())
 	app.Admin.Create("SchemaNode", `[{name: Hub}, {name: Item, schemaProperties: [{name: group, propertyType: Integer, indexed: true},
-		{name: rank, propertyType: Integer, indexed: true}, {name: latitude, propertyType: Double}, {name: longitude, propertyType: Double}]}]`)
+		{name: stripe, propertyType: Integer, indexed: true}, {name: rank, propertyType: Integer, indexed: true}, {name: latitude, propertyType: Double}, {name: longitude, propertyType: Double}]}]`)
 	app.Admin.Create("SchemaRelationshipNode", `{sourceType: Hub, targetType: Item, relationshipType: HAS, sourceMultiplicity: 1, sourceJsonName: hub, targetJsonName: items}`)
 	c := &collection{app: app, hub: app.Admin.Create("Hub", `{}`), size: size}
 	random := rand.New(rand.NewPCG(1, 1))
@@ -40,7 +46,8 @@ func fillCollection(b *testing.B, size int) *collection {
 		var body strings.Builder
 		for i := start; i < start+batchSize; i++ {
 			latitude, longitude := position(i)
-			fmt.Fprintf(&body, `{name: item%d, group: %d, rank: %d, latitude: %v, longitude: %v`, i, i/groupSize, random.IntN(1e9), latitude, longitude)
+			fmt.Fprintf(&body, `{name: item%d, group: %d, stripe: %d, rank: %d, latitude: %v, longitude: %v`,
+				i, i/groupSize, i%(size/groupSize), random.IntN(1e9), latitude, longitude)
 			if i >= size-hubLinks {
 				body.WriteString(`, hub: ` + c.hub)
 			}
@@ -64,6 +71,9 @@ func (c *collection) measure(b *testing.B, first int) {
 	}{
 		{"by id", func() string { return "~/Item/" + c.ids[pick()].String() }},
 		{"indexed search", func() string { return fmt.Sprintf("~/Item?group=%d&_sort=rank&_pageSize=20", pick()/groupSize) }},
+		// As many stripes are searched as groups, so both searches touch the same number of objects.
+		// After the deletes a stripe has 10 left.
+		{"scattered search", func() string { return fmt.Sprintf("~/Item?stripe=%d&_sort=rank&_pageSize=20", pick()/groupSize) }},
 		{"sorted first page", func() string { return "~/Item?_sort=rank&_pageSize=20" }},
 		{"distance", func() string {
 			latitude, longitude := position(pick())
@@ -87,8 +97,12 @@ func (c *collection) measure(b *testing.B, first int) {
 // size do not fit in the caches; among the same number at both sizes; and among all that are left
 // just after four fifths were deleted.
 func BenchmarkScale(b *testing.B) {
-	for _, size := range []int{100_000, 1_000_000} {
-		b.Run(fmt.Sprint(size), func(b *testing.B) {
+	for text := range strings.SplitSeq(*scaleSizes, ",") {
+		b.Run(text, func(b *testing.B) {
+			size, err := strconv.Atoi(text)
+			if err != nil {
+				b.Fatal(err)
+			}
 			c := fillCollection(b, size)
 			b.Run("among all", func(b *testing.B) { c.measure(b, 0) })
 			b.Run("among 20000", func(b *testing.B) { c.measure(b, size-20_000) })
