@@ -2,6 +2,7 @@
 package fault
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -129,6 +130,8 @@ func From(err error) *Error {
 		answer = New(http.StatusRequestEntityTooLarge, "Nothing was stored: %v. Split the work into several requests", err)
 	case errors.Is(err, storage.ErrUnavailable):
 		answer = New(http.StatusServiceUnavailable, "The store is unavailable").WithHeader("Retry-After", "1")
+	case errors.Is(err, context.Canceled):
+		answer = New(http.StatusServiceUnavailable, "The server is stopping").WithHeader("Retry-After", "1")
 	default:
 		answer = New(http.StatusInternalServerError, "Internal server error")
 	}

@@ -87,9 +87,6 @@ func (tx *Tx) IsMember(principal, group graph.ID) bool {
 	return principal != group && tx.withGroups(principal)[group]
 }
 
-// Principals returns the set of the caller and all their groups. It must not be modified.
-func (tx *Tx) Principals() map[graph.ID]bool { return tx.rights.allPrincipals() }
-
 func (tx *Tx) withGroups(principal graph.ID) map[graph.ID]bool {
 	found := map[graph.ID]bool{principal: true}
 	for queue := []graph.ID{principal}; len(queue) > 0; queue = queue[1:] {

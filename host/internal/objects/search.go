@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/query"
 	"github.com/graft-dev/graft/host/internal/schema"
 	"github.com/graft-dev/graft/storage/graph"
@@ -38,9 +37,6 @@ type search struct {
 	// compared counts towards maxComparisons.
 	compared int
 }
-
-// maxComparisons ends a search that tests many conditions on each of many objects.
-var maxComparisons = 100_000_000
 
 // Find returns the readable objects that match a query.
 func (tx *Tx) Find(q query.Query) ([]*Object, error) {
@@ -178,12 +174,8 @@ func (s *search) load(batch []candidate, wanted func(*candidate) bool) {
 // keepMatches drops the candidates that are unreadable or fail a condition. It loads only those
 // that it cannot judge otherwise.
 func (s *search) keepMatches(batch []candidate, exact bool) []candidate {
-	if !exact {
-		if s.compared += len(batch) * comparisons(s.where); s.compared > maxComparisons {
-			s.tx.Abort(fault.Unprocessable("A search may compare at most %d values. Use fewer conditions, or one that an index serves", maxComparisons).
-				With(fault.Entry{Type: s.q.Type, Token: "search_limit_exceeded"}))
-			return nil
-		}
+	if !exact && !s.mayCompare(len(batch)) {
+		return nil
 	}
 	needsLook := func(c *candidate) bool { return !exact || c.readable != accepted }
 	s.load(batch, needsLook)

@@ -3,7 +3,6 @@ package objects
 import (
 	"context"
 	"slices"
-	"time"
 
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/schema"
@@ -40,9 +39,8 @@ type Tx struct {
 	notionDepth int
 	// restored counts the objects that were given their creation date.
 	restored graph.Seq
-	// matching is the time spent on properties' regular expressions.
-	matching time.Duration
 
+	effort
 	changeSet
 	partState
 
@@ -165,12 +163,6 @@ func (tx *Tx) ReadOnly(fn func() error) error {
 	defer func(was bool) { tx.readOnly = was }(tx.readOnly)
 	tx.readOnly = true
 	return fn()
-}
-
-func (tx *Tx) meter(reads, writes int) {
-	if tx.Meter != nil {
-		tx.Abort(tx.Meter(reads, writes))
-	}
 }
 
 // beginWrite is called before each operation that writes.

@@ -3,7 +3,6 @@ package objects
 import (
 	"errors"
 	"net/http"
-	"time"
 
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/query"
@@ -13,9 +12,6 @@ import (
 
 // maxProblems is where validation stops looking, so that a bad import is refused quickly.
 const maxProblems = 1000
-
-// maxMatching is how long one transaction may match values against regular expressions.
-var maxMatching = 10 * time.Second
 
 // Finish runs the Create and Save events and the validation for what has changed so far. The commit
 // does it too; a caller does it to see the outcome before it writes its answer.
@@ -67,6 +63,7 @@ func (tx *Tx) validate(batch []*Change) error {
 	var problems []fault.Entry
 	for _, c := range batch {
 		if !c.Deleted && c.isVisible() && len(problems) < maxProblems {
+			tx.step()
 			found, err := c.problems()
 			if err != nil {
 				return err
@@ -126,24 +123,6 @@ func (o *Object) brokenConstraints(withValues bool) (problems []fault.Entry) {
 		}
 	}
 	return problems
-}
-
-// check is Property.Check, and keeps count of the time that regular expressions take: they run
-// outside the sandbox, and only each single match has a limit of its own.
-func (tx *Tx) check(p *schema.Property, v any) *fault.Entry {
-	if !p.HasPattern() {
-		return p.Check(v)
-	}
-	if tx.Err() != nil {
-		return nil
-	}
-	started := time.Now()
-	problem := p.Check(v)
-	if tx.matching += time.Since(started); tx.matching > maxMatching {
-		tx.Abort(fault.Unprocessable("Matching values against the format of %s.%s takes more than %v", p.DeclaredBy, p.Name, maxMatching).
-			With(fault.Entry{Type: p.DeclaredBy, Property: p.Name, Token: "must_match", Detail: p.Format + " (matching took too long)"}))
-	}
-	return problem
 }
 
 func (o *Object) valueToCheck(p *schema.Property) any {

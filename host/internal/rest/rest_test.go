@@ -64,6 +64,15 @@ func TestLimitsRefuseAndStoreNothing(t *testing.T) {
 	app.Admin.Get("~/Note?_pageSize=99999999999999999999&_page=99999999999999999999").Expect("result_count", "0")
 }
 
+func TestOnlyOperatorsMayWorkWithoutATimeLimit(t *testing.T) {
+	app := startWithNotes(t, "database.transaction.timeout = 1ns")
+	app.Admin.Create("ResourceAccess", `{signature: Note, flags: 64}`)
+	many := "[" + strings.Repeat("{},", 500) + "]"
+	app.Anonymous.Do("POST", "~/Note", many).Want(422).Expect("errors.0.token", "time_limit_exceeded")
+	app.Admin.Must("POST", "~/Note", many)
+	app.Admin.Get("~/Note?_pageSize=1").Expect("result_count", "500")
+}
+
 func TestACyclicGraphCannotExhaustTheServer(t *testing.T) {
 	app := startWithNotes(t, "jsonrestservlet.maxnestedobjects = 5000")
 	all := app.Admin.Must("POST", "~/Note", "["+strings.Repeat("{},", 14)+"]").Text("result")
