@@ -166,6 +166,16 @@ func TestGoGuest(t *testing.T) {
 		expect(t, rt, method(m, "collect", text), text)
 	}
 
+	// The guest's collector must not free a payload, however often it runs in one instance.
+	s := rt.NewSession(plugins.SessionOptions{Limits: patient()})
+	defer s.Close()
+	for n := range 200 {
+		text := strconv.Quote(strings.Repeat(strconv.Itoa(n), n*10))
+		if got, err := s.Invoke(method(m, "collect", text)); string(got) != text {
+			t.Fatalf("payload %d came back as %.100s, %v", n, got, err)
+		}
+	}
+
 	words := make([]string, 20_000)
 	for i := range words {
 		words[i] = fmt.Sprint(i * 7919 % len(words))

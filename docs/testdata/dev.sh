@@ -1,6 +1,12 @@
 # shellcheck shell=bash
 # await TEXT: graft dev has printed TEXT, or does within a minute.
-await() { timeout 60 bash -c 'until grep -qF -- "$0" "$1"; do sleep 0.05; done' "$1" "$server_log"; }
+await() {
+  local deadline=$((SECONDS + 60))
+  until grep -qF -- "$1" "$ROOT/server.log"; do
+    [ "$SECONDS" -lt "$deadline" ]
+    sleep 0.05
+  done
+}
 
 run 'graft init shop'
 await 'watching shop'

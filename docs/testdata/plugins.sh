@@ -8,6 +8,6 @@ expect '"result":"hello"'
 
 run 'billing.wasm'
 # The page's answer has the keys of a real one, and the settings that its commands make.
-try rest ../plugins/billing
+rest ../plugins/billing >answer
 shape='[keys, (.versions[0], .stats | keys), .config, .limits, .allow]'
-[ "$(jq -cS ".result | $shape" "$printed")" = "$(jq -cS "$shape" "$(block '"sha256"')")" ]
+[ "$(jq -cS ".result | $shape" answer)" = "$(jq -cS "$shape" "$(block '"sha256"')")" ]
