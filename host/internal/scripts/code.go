@@ -127,6 +127,9 @@ func isJavaScriptGlobal(e *structrscript.Expr) bool {
 // mentionsAwait may also match in a string or comment. Code that never awaits runs the same when async.
 var mentionsAwait = regexp.MustCompile(`\bawait\b`)
 
+// strictBlock finds a directive, which has effect only when it is moved out of the source's braces.
+var strictBlock = regexp.MustCompile(`^(\s*)\{(\s*(?:'use strict'|"use strict"));?`)
+
 // compile makes sure that the frame's code has bytecode.
 func (f *frame) compile() error {
 	result := f.code.compiled.Load()
@@ -148,18 +151,19 @@ func (f *frame) compileSource() (*compiled, error) {
 	if c.language == languageStructr {
 		return f.compileAs(javascript.ShapeTranslation, c.translation.Source)
 	}
+	source := strictBlock.ReplaceAllString(c.source, "$1$2;{")
 	shape, head := javascript.ShapeProgram, "(function(){\n"
 	if mentionsAwait.MatchString(c.source) {
 		shape, head = javascript.ShapeAsyncProgram, "(async function(){\n"
 	}
 	if c.form != Body {
 		// Only the engine's parser can tell whether a return is at the top level.
-		result, err := f.compileAs(shape, c.source)
+		result, err := f.compileAs(shape, source)
 		if err != nil || result.failure == nil || !strings.HasSuffix(result.failure.Reason, "return not in a function") {
 			return result, err
 		}
 	}
-	return f.compileAs(javascript.ShapeFunction, head+c.source+"\n})")
+	return f.compileAs(javascript.ShapeFunction, head+source+"\n})")
 }
 
 func (f *frame) compileAs(shape javascript.Shape, text string) (*compiled, error) {

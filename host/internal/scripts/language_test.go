@@ -72,6 +72,8 @@ func TestForms(t *testing.T) {
 			{scripts.Block, "{ if (false) return 1; 2 }", "null"},
 			{scripts.Block, "{ function f() { return 2; } f() }", "2"},
 			{scripts.Block, "{ var seen; const was = seen; seen = 1; [was, $.host, $.twice('a')] }", `[null,7,"aa"]`},
+			{scripts.Body, "{\n 'use strict'\n try { undeclared = 1; } catch (e) { return e.name; } }", `"ReferenceError"`},
+			{scripts.Block, `{ "use strict"; [(function () { return this; })(), this.name] }`, `[null,"Atlas"]`},
 			{scripts.Expression, "eq(this.status, 'active')", "true"},
 			{scripts.Expression, "this.priority!=3", "false"},
 			{scripts.Expression, "'$' + $.this.budget.toFixed(2)", `"$8.00"`},
