@@ -36,7 +36,7 @@ func TestReader(t *testing.T) {
 		`5" nail, "b" ,c`:               `1:5" nail|b|c`,
 		"a\nb,\"c\nd":                   "1:a line 2, column 2: a quote is not closed",
 		`a,"b\"c"`:                      `line 1, column 2: text follows the closing quote; inside a quoted cell, write a quote as ""`,
-		strings.Repeat(",", MaxColumns): "line 1, column 16385: a row has at most 16384 cells",
+		strings.Repeat(",", maxColumns): "line 1, column 16385: a row has at most 16384 cells",
 	} {
 		if got := readAll(text, Dialect{",", `"`}); got != want {
 			t.Errorf("%.40q: got %q, want %q", text, got, want)

@@ -8,8 +8,8 @@ import (
 	"unicode/utf8"
 )
 
-// MaxColumns is the most cells in one row.
-const MaxColumns = 16384
+// maxColumns is the most cells in one row.
+const maxColumns = 16384
 
 // Dialect is the two characters in which CSV files differ.
 type Dialect struct{ Separator, Quote string }
@@ -76,8 +76,8 @@ func (r *Reader) Next(cells []Cell) (row []Cell, line int, err error) {
 // Row appends the cells of the very next row, blank or not.
 func (r *Reader) Row(cells []Cell) ([]Cell, error) {
 	for {
-		if len(cells) == MaxColumns {
-			return nil, &SyntaxError{r.line, MaxColumns + 1, fmt.Sprintf("a row has at most %d cells", MaxColumns)}
+		if len(cells) == maxColumns {
+			return nil, &SyntaxError{r.line, maxColumns + 1, fmt.Sprintf("a row has at most %d cells", maxColumns)}
 		}
 		cell, err := r.cell(len(cells) + 1)
 		if err != nil {

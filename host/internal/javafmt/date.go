@@ -10,8 +10,8 @@ import (
 	"time"
 )
 
-// MaxPatternLength is the longest date or number pattern, in bytes.
-const MaxPatternLength = 1024
+// maxPatternLength is the longest date or number pattern, in bytes.
+const maxPatternLength = 1024
 
 const (
 	dateLetters    = "GyYMLwWDdFEuaHkKhmsSzZX"
@@ -40,8 +40,8 @@ func (f dateField) numeric() bool {
 
 // CompileDate compiles a pattern such as yyyy-MM-dd'T'HH:mm:ssZ.
 func CompileDate(pattern string) (*DatePattern, error) {
-	if len(pattern) > MaxPatternLength {
-		return nil, fmt.Errorf("date pattern is longer than %d bytes", MaxPatternLength)
+	if len(pattern) > maxPatternLength {
+		return nil, fmt.Errorf("date pattern is longer than %d bytes", maxPatternLength)
 	}
 	p := &DatePattern{source: pattern}
 	quoted := false

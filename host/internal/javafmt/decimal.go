@@ -44,8 +44,8 @@ type affixes struct{ prefix, suffix string }
 
 // CompileDecimal compiles a pattern such as #,##0.00 or 0.#%;(0.#%).
 func CompileDecimal(pattern string) (*DecimalPattern, error) {
-	if len(pattern) > MaxPatternLength {
-		return nil, fmt.Errorf("number pattern is longer than %d bytes", MaxPatternLength)
+	if len(pattern) > maxPatternLength {
+		return nil, fmt.Errorf("number pattern is longer than %d bytes", maxPatternLength)
 	}
 	p := &DecimalPattern{}
 	var digits, rest string

@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	// MaxPatternLength is the longest pattern, in bytes.
-	MaxPatternLength = 8192
+	// maxPatternLength is the longest pattern, in bytes.
+	maxPatternLength = 8192
 	// Timeout is about how long one match may take.
 	Timeout = 100 * time.Millisecond
 	// searchTimeout is how long finding all matches in a text may take.
@@ -51,8 +51,8 @@ type Regexp struct {
 
 // Compile compiles a java.util.regex pattern.
 func Compile(pattern string) (*Regexp, error) {
-	if len(pattern) > MaxPatternLength {
-		return nil, fmt.Errorf("regular expression is longer than %d bytes", MaxPatternLength)
+	if len(pattern) > maxPatternLength {
+		return nil, fmt.Errorf("regular expression is longer than %d bytes", maxPatternLength)
 	}
 	t, err := translate(pattern)
 	if err != nil {

@@ -139,3 +139,14 @@ func TestEnginesAgreeOnRandomPatterns(t *testing.T) {
 		}
 	}
 }
+
+func FuzzReplacement(f *testing.F) {
+	f.Add(`${n}\$$10$2\`)
+	re, _ := Compile(`(?<n>a)(b)?`)
+	f.Fuzz(func(t *testing.T, replacement string) {
+		got, err := re.ReplaceAll("<a>", replacement, 1<<20)
+		if plain := !strings.ContainsAny(replacement, `$\`); plain && got != "<"+replacement+">" || err == nil && got[0] != '<' {
+			t.Errorf("%q gives %q, %v", replacement, got, err)
+		}
+	})
+}

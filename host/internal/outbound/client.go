@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	// DefaultMaxBytes bounds an answer's body when the request names no limit.
-	DefaultMaxBytes = 16 << 20
+	// defaultMaxBytes bounds an answer's body when the request names no limit.
+	defaultMaxBytes = 16 << 20
 	// Timeout bounds a request with its redirects, unless the context ends sooner.
 	Timeout = 60 * time.Second
 
@@ -43,7 +43,7 @@ type Request struct {
 	Method, URL string
 	Headers     http.Header
 	Body        []byte
-	// MaxBytes bounds the answer's body; 0 means DefaultMaxBytes.
+	// MaxBytes bounds the answer's body; 0 means 16 MiB.
 	MaxBytes int64
 }
 
@@ -100,7 +100,7 @@ func (c *Client) Do(ctx context.Context, request Request) (*Response, error) {
 		}
 		next, err := answer.Location()
 		if err != nil || !isRedirect(answer.StatusCode) {
-			return read(answer, cmp.Or(request.MaxBytes, DefaultMaxBytes))
+			return read(answer, cmp.Or(request.MaxBytes, defaultMaxBytes))
 		}
 		_ = answer.Body.Close() // a redirect's body is of no use
 		request.redirect(answer.StatusCode, next.Scheme == target.Scheme && strings.EqualFold(next.Host, target.Host))

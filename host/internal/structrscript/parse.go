@@ -81,6 +81,8 @@ func (p *parser) unexpected(wanted string) {
 	switch r := p.peek(); {
 	case r == end:
 		p.fail(p.at, "expected %s, but the source ends", wanted)
+	case r == '{':
+		p.fail(p.at, "expected %s, found '{'. JavaScript must have nothing before its { or after its }", wanted)
 	case strings.ContainsRune("+-*/%=<>&|?!$", r):
 		p.fail(p.at, "expected %s, found %q. StructrScript has no operators: use functions such as add and eq, or write JavaScript in { }", wanted, r)
 	default:
@@ -121,8 +123,8 @@ func (p *parser) expr(depth int) *Expr {
 }
 
 func (p *parser) checkDepth(depth int) {
-	if depth > MaxNesting {
-		p.fail(p.at, "the expression is nested more than %d deep", MaxNesting)
+	if depth > maxNesting {
+		p.fail(p.at, "the expression is nested more than %d deep", maxNesting)
 	}
 }
 

@@ -69,6 +69,7 @@ func TestErrorsNameTheirPlace(t *testing.T) {
 	for source, want := range map[string]string{
 		"concat('a', 'b'":               `line 1, column 16: expected "," or ")", but the source ends`,
 		"1 + 2":                         "line 1, column 3: expected the end, found '+'. StructrScript has no operators",
+		"{ return 1; };":                "nothing before its { or after its }",
 		"a!=b":                          "line 1, column 3: expected a default",
 		"f('é',\n  'open)":              "line 2, column 3: the string is not closed",
 		"f(a,)":                         "line 1, column 5: expected a value",

@@ -8,8 +8,8 @@ package structrscript
 
 import "fmt"
 
-// MaxNesting is how deep calls, groups and the steps of a path may be nested.
-const MaxNesting = 200
+// maxNesting is how deep calls, groups and the steps of a path may be nested.
+const maxNesting = 200
 
 // Position is a place in the source. Lines and columns start at 1, and columns count characters.
 type Position struct{ Line, Column int }
