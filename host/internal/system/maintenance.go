@@ -110,12 +110,25 @@ func changeNodePropertyKey(tx *objects.Tx, parameters *value.Map) error {
 			if key != oldKey {
 				continue
 			}
-			// Moved to another key, a secret would become readable.
-			if p := o.Type().Writable(oldKey); p != nil && p.Secret {
-				return fault.Unprocessable("%s.%s is a secret and cannot be moved", o.Type().Name, oldKey)
+			if err := checkMove(o.Type(), oldKey, newKey); err != nil {
+				return err
 			}
 			return o.StoreKeys(graph.Prop{Name: oldKey}, graph.Prop{Name: newKey, Value: stored})
 		}
 		return nil
 	})
+}
+
+// checkMove refuses to make a secret readable or store one in the clear, and to put a value where
+// nothing would read it.
+func checkMove(t *schema.Type, oldKey, newKey string) error {
+	for _, key := range []string{oldKey, newKey} {
+		if p := t.Writable(key); p != nil && p.Secret {
+			return fault.Unprocessable("%s.%s is a secret, and no value can be moved from or to it", t.Name, key)
+		}
+	}
+	if p := t.Property(newKey); p != nil && !p.IsStored() && !t.StoresUnder(newKey) {
+		return fault.Unprocessable("%s.%s holds no stored value", t.Name, newKey)
+	}
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/graft-dev/graft/host/internal/config"
 	"github.com/graft-dev/graft/host/internal/eventlog"
@@ -16,7 +17,7 @@ import (
 func serveRuntimeEvents(r *kernel.RESTCall) (kernel.Result, error) {
 	types, seen, id := config.SplitList(r.Request.Param("type")), r.Request.Param("seen"), r.Request.Param("id")
 	matches := func(e *eventlog.Event) bool {
-		return (types == nil || slices.Contains(types, e.Type)) && (seen == "" || e.Seen == (seen == "true")) &&
+		return (types == nil || slices.Contains(types, e.Type)) && (seen == "" || e.Seen == strings.EqualFold(seen, "true")) &&
 			(id == "" || id == strconv.FormatInt(e.ID, 10))
 	}
 	if r.Method == http.MethodPost {

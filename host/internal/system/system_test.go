@@ -137,6 +137,14 @@ func TestASecretCannotBeMovedIntoView(t *testing.T) {
 	app.Admin.Do("POST", "~/maintenance/changeNodePropertyKey", `{oldKey: twoFactorSecret, newKey: locale}`).Want(422)
 }
 
+func TestAValueCannotBeMovedOutOfView(t *testing.T) {
+	app := apptest.Start(t)
+	app.Admin.Create("User", `{name: ann, locale: de}`)
+	for _, key := range []string{"password", "id", "owner"} {
+		app.Admin.Do("POST", "~/maintenance/changeNodePropertyKey", `{oldKey: locale, newKey: `+key+`}`).Want(422)
+	}
+}
+
 func TestTheManualIsServed(t *testing.T) {
 	app := apptest.Start(t)
 	wantText(t, app.Anonymous.Get("/structr/docs/ontology"), `<section id="rest">`, "<table>", `href="#schema"`)
