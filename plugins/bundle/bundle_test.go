@@ -52,3 +52,12 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+// The text and the source map both come from the plugin's author.
+func TestMapStackGrowsATextOnlySoFar(t *testing.T) {
+	decoded, _ := Decode(Encode(nil, []byte(`{"sources":["`+strings.Repeat("x", 5000)+`"],"mappings":"AAAA"}`)))
+	text := strings.Repeat("bundle.js:1 ", 10_000)
+	if growth := len(decoded.MapStack(text)) - len(text); growth <= 0 || growth > 128<<10 {
+		t.Errorf("the text grew by %d bytes", growth)
+	}
+}

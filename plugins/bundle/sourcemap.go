@@ -12,8 +12,9 @@ import (
 const (
 	// maxSegments bounds the memory that an uploaded source map takes once decoded.
 	maxSegments = 1 << 20
-	// maxSourceName bounds how much MapStack can grow a stack.
+	// maxSourceName and maxPositions bound how much MapStack can grow a text.
 	maxSourceName = 512
+	maxPositions  = 200
 )
 
 var stackPosition = regexp.MustCompile(regexp.QuoteMeta(FileName) + `:(\d+)(?::(\d+))?`)
@@ -22,7 +23,11 @@ var stackPosition = regexp.MustCompile(regexp.QuoteMeta(FileName) + `:(\d+)(?::(
 // author's own files. Positions that the source map lacks stay as they are.
 func (b *Bundle) MapStack(text string) string {
 	b.parse.Do(func() { b.positions = parseSourceMap(b.sourceMap) })
+	seen := 0
 	return stackPosition.ReplaceAllStringFunc(text, func(match string) string {
+		if seen++; seen > maxPositions {
+			return match
+		}
 		parts := stackPosition.FindStringSubmatch(match)
 		line, _ := strconv.Atoi(parts[1])
 		column, _ := strconv.Atoi(parts[2])
