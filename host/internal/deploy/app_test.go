@@ -183,9 +183,8 @@ func TestErrorsNameFileAndLineAndChangeNothing(t *testing.T) {
 func TestAUsersUploadStaysSandboxedInTheApp(t *testing.T) {
 	app, second := apptest.Start(t), apptest.Start(t).Admin
 	app.Admin.Create("User", "{name: ann, password: ann-password}")
-	app.Admin.Create("ResourceAccess", "{signature: File/_id, flags: 2}")
 	ann := app.As("ann", "ann-password")
-	ann.Must(http.MethodPut, "~/File/"+uploadFile(ann, "anns.html", "<script></script>"), "{includeInFrontendExport: true}")
+	app.Admin.Must(http.MethodPut, "~/File/"+uploadFile(ann, "anns.html", "<script></script>"), "{includeInFrontendExport: true}")
 	app.Admin.Must(http.MethodPut, "~/File/"+uploadFile(app.Admin, "own.html", "<script></script>"), "{includeInFrontendExport: true}")
 	exported := download(t, app.Admin, "mode=app")
 	upload(t, second, "app", exported).Want(200)
