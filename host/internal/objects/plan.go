@@ -31,6 +31,8 @@ type path struct {
 	sorted bool
 	// rank guesses at the number of candidates of a path that uses a condition: lower is fewer.
 	rank int
+	// size is the number of candidates, or 0 if it is not known.
+	size int
 }
 
 const (
@@ -346,12 +348,15 @@ func choose(paths []path) (best path, few bool) {
 	for _, p := range paths {
 		var listed []candidate
 		for c := range p.candidates {
+			if len(listed) == goodEnough {
+				listed = slices.Grow(listed, 7*goodEnough) // Doubling three times costs a short search more.
+			}
 			if listed = append(listed, c); len(listed) > limit {
 				break
 			}
 		}
 		if len(listed) <= limit {
-			best, few, limit = path{candidates: slices.Values(listed), exact: p.exact}, true, len(listed)
+			best, few, limit = path{candidates: slices.Values(listed), exact: p.exact, size: len(listed)}, true, len(listed)
 		}
 		if limit <= goodEnough {
 			break

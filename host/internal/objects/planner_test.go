@@ -1,6 +1,7 @@
 package objects_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -111,15 +112,18 @@ func newWorld(t *testing.T, seed uint64, size int) *world {
 	return w
 }
 
-// change updates and deletes objects, and gives a property another type and index over the old data.
+// change updates and deletes objects, takes some of that back, and gives a property another type and index over the old data.
 func (w *world) change() {
 	run(w.t, w.app, func(tx *objects.Tx) {
 		for range 20 {
-			if o := tx.Get(pick(w, w.things...)); o != nil && w.IntN(4) == 0 {
-				must(w.t, o.Delete())
-			} else if o != nil {
-				must(w.t, o.Update(w.data()))
-			}
+			_ = tx.Atomically(func() error {
+				if o := tx.Get(pick(w, w.things...)); o != nil && w.IntN(4) == 0 {
+					must(w.t, o.Delete())
+				} else if o != nil {
+					must(w.t, o.Update(w.data()))
+				}
+				return pick(w, nil, nil, errors.New("taken back"))
+			})
 		}
 		changed := pick(w, tx.All("SchemaProperty")...)
 		must(w.t, changed.Update(w.property(changed.Name())))
@@ -224,6 +228,41 @@ func TestAlternativesMatchAsEachWould(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestASearchLoadsOnlyItsPage(t *testing.T) {
+	app, hub := counterApp(t)
+	run(t, app, func(tx *objects.Tx) {
+		for i := range 3000 {
+			_, err := tx.Get(hub).CreateLinked(tx.Get(hub).Type().Property("parts"), value.MapOf("n", i, "code", fmt.Sprint("c", i)))
+			must(t, err)
+		}
+	})
+	run(t, app, func(tx *objects.Tx) {
+		parts := objects.Scope{Of: tx.Get(hub), Via: tx.Get(hub).Type().Property("parts")}
+		falling := []query.Order{{Key: "n", Descending: true}}
+		for name, c := range map[string]struct {
+			scope objects.Scope
+			q     query.Query
+			first int64
+		}{
+			"links":  {parts, query.Query{Offset: 2500}, 2500},
+			"sorted": {objects.Scope{}, query.Query{Sort: falling, Offset: 100}, 2899},
+			"range":  {objects.Scope{}, query.Query{Sort: falling, Where: []query.Cond{query.Range("n", 5, 2000, true, false)}}, 1999},
+		} {
+			var page []int64
+			loaded := 0
+			tx.Meter = func(reads, _ int) error { loaded += reads; return nil }
+			c.q.Type, c.q.Limit, c.q.CountTo = "Counter", 10, math.MaxInt
+			count, err := tx.Search(c.scope, c.q, func(o *objects.Object) bool {
+				page = append(page, o.Int("n"))
+				return true
+			})
+			if err != nil || loaded != 10 || len(page) != 10 || page[0] != c.first || count < 1995 {
+				t.Errorf("%s: loaded %d objects for the page %v of %d: %v", name, loaded, page, count, err)
+			}
+		}
+	})
 }
 
 func TestPlannerAgreesWithPlainScan(t *testing.T) {

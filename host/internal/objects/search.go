@@ -189,7 +189,7 @@ func (s *search) keepMatches(batch []candidate, exact bool) []candidate {
 func (s *search) matches(p path, needed int) iter.Seq[[]candidate] {
 	const largestBatch = 128
 	return func(yield func([]candidate) bool) {
-		var batch []candidate
+		batch := make([]candidate, 0, min(p.size, needed, largestBatch))
 		// A path with many misses is read in growing steps, even if only one more match is needed.
 		least := 1
 		flush := func() bool {

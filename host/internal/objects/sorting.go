@@ -91,7 +91,7 @@ func (s *search) resolveTies(p path) iter.Seq[candidate] {
 
 // sortAll loads every match, and yields those from position start to the page's end.
 func (s *search) sortAll(p path, start int, yield func(*Object) bool) (count int) {
-	best := ranking{search: s}
+	best := ranking{search: s, rows: make([]rankedRow, 0, p.size)}
 	for batch := range s.matches(p, math.MaxInt) {
 		s.load(batch, func(*candidate) bool { return true })
 		for _, c := range batch {
