@@ -114,11 +114,11 @@ func isHarmlessName(name string) bool {
 
 var urlAttributes = setOf("href src action formaction xlink:href data data-structr-success-target data-structr-failure-target")
 
-// InvalidURL stands in for a computed URL that would run code.
-const InvalidURL = "about:invalid"
+// invalidURL stands in for a computed URL that would run code.
+const invalidURL = "about:invalid"
 
-// RunsCode reports whether a URL is a javascript:, vbscript: or non-image data: one.
-func RunsCode(url []byte) bool {
+// runsCode reports whether a URL is a javascript:, vbscript: or non-image data: one.
+func runsCode(url []byte) bool {
 	start := make([]byte, 0, len("javascript:"))
 	for _, c := range url {
 		if len(start) == cap(start) {

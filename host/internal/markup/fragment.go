@@ -172,8 +172,8 @@ func (a *computedAttribute) render(out *[]byte, around Context, block BlockFunc)
 			return nil
 		}
 	}
-	if a.checksURL && around != Raw && RunsCode((*out)[valueStart:]) {
-		*out = append((*out)[:valueStart], InvalidURL...)
+	if a.checksURL && around != Raw && runsCode((*out)[valueStart:]) {
+		*out = append((*out)[:valueStart], invalidURL...)
 	}
 	if a.isUnquoted && around == InText {
 		value := strings.ReplaceAll(string((*out)[valueStart:]), `"`, "&quot;")

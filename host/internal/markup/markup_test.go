@@ -52,6 +52,7 @@ func TestParseNamesThePlaceOfAFault(t *testing.T) {
 		"<structr:loop>":                     "is unknown",
 		"<structr:template>x":                "has no end tag",
 		"<structr:component>":                "needs a src",
+		"<" + strings.Repeat("B", 257) + ">": "at most 256 bytes",
 		strings.Repeat("<b>", MaxDepth+1):    "nest at most",
 		strings.Repeat("<br>", MaxNodes+1):   "at most 20000 nodes",
 		"${{" + strings.Repeat("(/[", 1e6):   "not closed",
@@ -172,8 +173,8 @@ func FuzzSource(f *testing.F) {
 			return
 		}
 		written := Write(nodes)
-		if _, err := Parse(written); err != nil && len(written) <= MaxSourceSize {
-			t.Fatalf("%q was written as %q: %v", source, written, err)
+		if again, err := Parse(written); len(written) <= MaxSourceSize && (err != nil || Write(again) != written) {
+			t.Fatalf("%q was written as %q, and then as %q (%v)", source, written, Write(again), err)
 		}
 	})
 }

@@ -14,7 +14,11 @@ const (
 	MaxNodes      = 20000
 	MaxDepth      = 256
 	MaxAttributes = 256
+	maxNameLength = 256
 )
+
+// NameRule says, for a message, what the name of a tag or attribute has.
+const NameRule = "at most 256 bytes and no space, quote, <, >, / or ="
 
 // Doctype precedes a root html element.
 const Doctype = "<!DOCTYPE html>"
@@ -117,7 +121,7 @@ func ValidAttribute(name string) bool {
 }
 
 func validName(name string) bool {
-	return name != "" && !strings.Contains(name, "${") &&
+	return name != "" && len(name) <= maxNameLength && !strings.Contains(name, "${") &&
 		!strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`"'<>/=`, r) })
 }
 

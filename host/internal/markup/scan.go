@@ -118,6 +118,8 @@ func (p *parser) name(ends string) string {
 	name := p.upTo(ends)
 	if strings.Contains(name, "${") {
 		p.fail(start, "in a tag, a script block can only stand in an attribute's value")
+	} else if len(name) > maxNameLength {
+		p.fail(start, "the name of a tag or attribute has at most %d bytes", maxNameLength)
 	} else if !validName(name) {
 		p.fail(start, "%.40q cannot be the name of a tag or attribute; is a quote or > missing?", name)
 	}

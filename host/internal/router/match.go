@@ -49,7 +49,7 @@ type Match struct {
 type way struct {
 	found bool
 	route int32
-	steps [MaxSegments + 1]rank
+	steps [maxSegments + 1]rank
 }
 
 func (w *way) beats(other *way) bool {
@@ -66,10 +66,9 @@ type place struct {
 }
 
 type search struct {
-	path      []string
-	known     map[place]way
-	regexTime time.Duration
-	timedOut  []string
+	path  []string
+	known map[place]way
+	regexClock
 }
 
 // Match finds the best route for the decoded segments of a path, among those that accept allows.
@@ -159,20 +158,26 @@ func (s *search) step(seg *segment, r rank, position int) (int, bool) {
 	return position + 1, seg.kind == mixed && seg.fit(s.path[position], nil) == (r == rankMixedFits)
 }
 
+// regexClock runs regexes until they have used up the regexBudget.
+type regexClock struct {
+	spent    time.Duration
+	timedOut []string
+}
+
 // allows reports whether the segment's regex, if it has one, matches each of the texts.
-func (s *search) allows(seg *segment, texts []string) bool {
+func (c *regexClock) allows(seg *segment, texts []string) bool {
 	if seg.regex == nil {
 		return true
 	}
 	for _, text := range texts {
-		if s.regexTime > regexBudget {
-			return s.giveUp(seg)
+		if c.spent > regexBudget {
+			return c.giveUp(seg)
 		}
 		start := time.Now()
 		ok, err := seg.regex.MatchWhole(text)
-		s.regexTime += time.Since(start)
+		c.spent += time.Since(start)
 		if err != nil {
-			return s.giveUp(seg)
+			return c.giveUp(seg)
 		}
 		if !ok {
 			return false
@@ -181,9 +186,9 @@ func (s *search) allows(seg *segment, texts []string) bool {
 	return true
 }
 
-func (s *search) giveUp(seg *segment) bool {
-	if !slices.Contains(s.timedOut, seg.pattern) {
-		s.timedOut = append(s.timedOut, seg.pattern)
+func (c *regexClock) giveUp(seg *segment) bool {
+	if !slices.Contains(c.timedOut, seg.pattern) {
+		c.timedOut = append(c.timedOut, seg.pattern)
 	}
 	return false
 }

@@ -19,7 +19,8 @@ func (t *Template) Build(params []Param) (string, bool) {
 		given[params[i].Name] = &params[i]
 	}
 	var path []string
-	var regexes search
+	var regexes regexClock
+	hasText := false
 	for i := range t.segments {
 		s := &t.segments[i]
 		texts, ok := s.fill(given)
@@ -28,7 +29,8 @@ func (t *Template) Build(params []Param) (string, bool) {
 		}
 		for _, text := range texts {
 			// After an empty first segment, a browser would read the value as a host name.
-			asHost := len(path) > 0 && s.kind != static && text != "" && strings.Join(path, "") == ""
+			asHost := len(path) > 0 && !hasText && s.kind != static && text != ""
+			hasText = hasText || text != ""
 			switch {
 			case asHost || checkSegment(text) != nil:
 				return "", false

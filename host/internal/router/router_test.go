@@ -2,6 +2,7 @@ package router
 
 import (
 	"errors"
+	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -68,8 +69,8 @@ func TestSplit(t *testing.T) {
 }
 
 func TestManyOptionalSegmentsAreNotExponential(t *testing.T) {
-	table := NewTable([]*Template{mustParse(t, strings.Repeat(":o?/", MaxSegments-1)+"end")})
-	path := slices.Repeat([]string{"x"}, MaxSegments/2)
+	table := NewTable([]*Template{mustParse(t, strings.Repeat(":o?/", maxSegments-1)+"end")})
+	path := slices.Repeat([]string{"x"}, maxSegments/2)
 	if table.Match(path, nil).Found || !table.Match(append(path, "end"), nil).Found {
 		t.Error("want a match only with the last segment")
 	}
@@ -124,6 +125,14 @@ func TestBuild(t *testing.T) {
 	}
 }
 
+// A wildcard's value may be a visitor's text, and building runs outside the sandbox's limits.
+func TestBuildingALongWildcardAllocatesInProportion(t *testing.T) {
+	template, params := mustParse(t, "f/:p*"), []Param{{Name: "p", Text: strings.Repeat("a/", 5000)}}
+	if allocations := testing.AllocsPerRun(1, func() { template.Build(params) }); allocations > 100 {
+		t.Errorf("%v allocations", allocations)
+	}
+}
+
 func TestBuiltPathsLeadBack(t *testing.T) {
 	random := rand.New(rand.NewPCG(6, 2))
 	pieces := []string{"/", "%2F", "%25", "+", "ü", "//", "%", " ", "?", "#", "a", ";"}
@@ -160,6 +169,26 @@ func TestConvert(t *testing.T) {
 	if got, err := Convert("red", "Colour"); got != "red" || !errors.Is(err, ErrUnknownType) {
 		t.Errorf("got %v, %v", got, err)
 	}
+}
+
+func FuzzConvert(f *testing.F) {
+	for _, text := range []string{"-3.9", "1e3", ".5e-400", "9223372036854775807.9", "2026-02-14T12:34:56.789+0100"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if date, err := toDate(text); err == nil && date.Location() != time.UTC {
+			t.Fatalf("%q gives %v", text, date)
+		}
+		decimal, decimalErr := toDecimal(text, 64)
+		if math.IsNaN(decimal) || math.IsInf(decimal, 0) {
+			t.Fatalf("%q gives %v", text, decimal)
+		}
+		whole, err := toInteger(text, math.MinInt32, math.MaxInt32)
+		inRange := decimalErr == nil && math.Abs(decimal) < math.MaxInt32
+		if inRange && err != nil || err == nil && (decimalErr != nil || math.Abs(float64(whole)-decimal) > 1) {
+			t.Fatalf("%q is the Integer %d (%v) and the Double %v (%v)", text, whole, err, decimal, decimalErr)
+		}
+	})
 }
 
 func FuzzTemplateAndPath(f *testing.F) {

@@ -14,8 +14,8 @@ import (
 
 // Limits of one full template.
 const (
-	MaxSegments       = 32
-	MaxTemplateLength = 4096
+	maxSegments       = 32
+	maxTemplateLength = 4096
 )
 
 // reservedSegment starts the server's own URLs.
@@ -81,16 +81,16 @@ func CheckPart(text string) error {
 }
 
 func parse(text string) (*Template, error) {
-	if len(text) > MaxTemplateLength {
-		return nil, fmt.Errorf("a template has at most %d bytes", MaxTemplateLength)
+	if len(text) > maxTemplateLength {
+		return nil, fmt.Errorf("a template has at most %d bytes", maxTemplateLength)
 	}
 	t := &Template{text: Join(text)}
 	if t.text == "/" {
 		return t, nil
 	}
 	parts := strings.Split(t.text[1:], "/")
-	if len(parts) > MaxSegments {
-		return nil, fmt.Errorf("a template has at most %d segments", MaxSegments)
+	if len(parts) > maxSegments {
+		return nil, fmt.Errorf("a template has at most %d segments", maxSegments)
 	}
 	hasStatic := false
 	for i, part := range parts {
