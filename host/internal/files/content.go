@@ -108,9 +108,14 @@ func requireWrite(file *objects.Object) error {
 	return nil
 }
 
+// attachUpload makes a blob that the caller has sent a file's content.
+func attachUpload(file *objects.Object, b blob) error {
+	b.byAdmin = file.Tx().Caller().Admin
+	return attach(file, b)
+}
+
 // attach makes a blob a file's content, in place of what it had.
 func attach(file *objects.Object, b blob) error {
-	b.byAdmin = file.Tx().Caller().Admin
 	// Store does nothing for an equal value, but the date of the last change must move.
 	if err := file.Store("size", nil); err != nil {
 		return err
@@ -127,10 +132,20 @@ func attach(file *objects.Object, b blob) error {
 // SetContent replaces a File's content within its transaction, so the content must fit in one.
 // The caller needs write.
 func SetContent(file *objects.Object, content io.Reader) error {
+	return setContent(file, content, file.Tx().Caller().Admin)
+}
+
+// SetUntrustedContent is SetContent for content that an admin only passes on, as in a data import.
+// It is served like a non-admin's upload, so it runs no scripts in a browser.
+func SetUntrustedContent(file *objects.Object, content io.Reader) error {
+	return setContent(file, content, false)
+}
+
+func setContent(file *objects.Object, content io.Reader, byAdmin bool) error {
 	if err := requireWrite(file); err != nil {
 		return err
 	}
-	b := blob{id: graph.NewID()}
+	b := blob{id: graph.NewID(), byAdmin: byAdmin}
 	if err := b.fill(content, file.Tx().Store().Set); err != nil {
 		return err
 	}

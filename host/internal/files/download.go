@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"math"
 	"net/http"
@@ -14,6 +15,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/router"
 	"github.com/graft-dev/graft/host/internal/web"
@@ -32,7 +34,10 @@ func Serve(file *objects.Object) error {
 	if err != nil {
 		return err
 	}
-	modified, etag := file.Time("lastModifiedDate").Truncate(time.Second), `"`+b.id.String()+`"`
+	contentType := cmp.Or(file.Text("contentType"), "application/octet-stream")
+	// A 304 has no Content-Type, so a client learns of a new one only through a new tag.
+	etag := fmt.Sprintf(`"%s-%x"`, b.id, crc32.ChecksumIEEE([]byte(contentType)))
+	modified := file.Time("lastModifiedDate").Truncate(time.Second)
 	response.Headers.Set("Last-Modified", modified.UTC().Format(http.TimeFormat))
 	response.Headers.Set("ETag", etag)
 	response.Headers.Set("Accept-Ranges", "bytes")
@@ -47,16 +52,13 @@ func Serve(file *objects.Object) error {
 		response.Send(http.StatusNotModified, "", nil)
 		return nil
 	}
-	content := &reader{blob: b.id, end: b.size, get: tx.Store().Peek}
-	if b.size > chunkSize || request.Method == http.MethodHead || params.Has("_as-data-url") {
-		content.get = laterGetter(tx.Context(), tx.App)
-	}
+	content := &reader{blob: b.id, end: b.size, get: laterGetter(tx.Context(), tx.App)}
 	if params.Has("_as-data-url") {
 		response.Send(http.StatusOK, plainText, nil)
 		response.Stream, response.StreamLength = &base64Reader{source: content}, (b.size+2)/3*4
 		return nil
 	}
-	response.Send(http.StatusOK, cmp.Or(file.Text("contentType"), "application/octet-stream"), nil)
+	response.Send(http.StatusOK, contentType, nil)
 	if validator := request.Header("If-Range"); validator == "" || validator == etag || validator == response.Headers.Get("Last-Modified") {
 		narrow(content, request.Header("Range"), response)
 	}
@@ -64,9 +66,24 @@ func Serve(file *objects.Object) error {
 		response.Stream, response.StreamLength = content, content.end-content.at
 		return nil
 	}
-	response.Body = make([]byte, content.end-content.at)
+	// One chunk is read at once, in the request's own transaction.
+	content.get, response.Body = tx.Store().Peek, make([]byte, content.end-content.at)
 	_, err = io.ReadFull(content, response.Body)
 	return err
+}
+
+// serveToAdmin gives a file by its id, at a URL that no route of a page can take.
+func serveToAdmin(c *kernel.Call) error {
+	return c.Run(func(tx *objects.Tx) error {
+		if err := kernel.RequireAdmin(tx); err != nil {
+			return err
+		}
+		file, err := fileWithID(tx, c.Rest)
+		if err != nil {
+			return err
+		}
+		return Serve(file)
+	})
 }
 
 // laterGetter reads each chunk in a transaction of its own, so that a slow client holds none open.

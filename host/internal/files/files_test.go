@@ -123,6 +123,36 @@ func TestReplacedContentIsRemovedAndRevalidated(t *testing.T) {
 	}
 }
 
+func TestANewContentTypeReachesClientsThatHaveTheFile(t *testing.T) {
+	app := apptest.Start(t)
+	id := upload(app.Admin, file("site.css", "a{}"))
+	cached := app.Admin.With("If-None-Match", app.Admin.Get("/"+id).Header.Get("ETag"))
+	app.Admin.Must("PUT", "~/File/"+id, object{"contentType": "text/css"})
+	cached.Do("GET", "/"+id, nil).Want(200)
+}
+
+func TestAdminsReachAFileThatARouteHides(t *testing.T) {
+	app := apptest.Start(t)
+	id := upload(app.Admin, file("f", "the file"), field("visibleToPublicUsers", "true"))
+	page := app.Admin.Create("Page", object{"source": "the page", "paths": []object{{"name": ":slug"}}})
+	for path, want := range map[string]string{"/" + id: "the page", "/structr/admin/files/" + id: "the file"} {
+		if r := app.Admin.Get(path); string(r.Body) != want {
+			t.Error(r)
+		}
+	}
+	app.Admin.Do("GET", "/structr/admin/files/"+page, nil).Want(404)
+	app.Anonymous.Do("GET", "/structr/admin/files/"+id, nil).Want(401)
+}
+
+func TestAllTextOfAnUploadCountsTowardsItsLimit(t *testing.T) {
+	app := apptest.Start(t)
+	long := strings.Repeat("x", 600<<10)
+	typed := strings.Replace(file("f", ""), "\r\n\r\n", "\r\nContent-Type: a/"+long+"\r\n\r\n", 1)
+	for _, part := range []string{field("a", long), field(long, "a"), file(long, ""), typed} {
+		send(app.Admin, "POST", "/structr/upload", file("f", ""), part, part, closing).Want(413)
+	}
+}
+
 func TestNamesAsClientsSendThem(t *testing.T) {
 	app := apptest.Start(t)
 	for sent, want := range map[string]string{`C:\Users\ann\a b.txt`: "a b.txt", "Gr\xfc\xdfe.txt": "Grüße.txt", "<b>%2F?#.txt": "<b>%2F?#.txt"} {
@@ -150,11 +180,7 @@ func TestRedirectAfterUploadStaysOnThisServer(t *testing.T) {
 
 func TestMovingNeedsWriteOnFolderAndFile(t *testing.T) {
 	app := apptest.Start(t)
-	app.Admin.Create("User", object{"name": "ann", "password": "ann-secret"})
-	for _, signature := range []string{"File/_id", "Folder"} {
-		app.Admin.Create("ResourceAccess", object{"signature": signature, "flags": 6})
-	}
-	ann := app.As("ann", "ann-secret")
+	ann := withAnn(app)
 	readOnly := app.Admin.Create("Folder", object{"name": "docs", "visibleToAuthenticatedUsers": true})
 	theirs := app.Admin.Create("File", object{"name": "logo", "visibleToAuthenticatedUsers": true})
 	own := upload(ann, file("f", "x"), field("uploadFolderPath", "/._structr_uploads/a/b"))

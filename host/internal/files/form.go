@@ -18,10 +18,13 @@ var maxFileSize = config.Int("uploadservlet.maxfilesize", 1000, "The largest fil
 
 // Limits of one upload.
 const (
-	maxParts      = 1000
-	maxFieldBytes = 1 << 20
-	megabyte      = 1 << 20
+	maxParts = 1000
+	// maxText bounds all that is kept in memory: the fields, and each part's name and content type.
+	maxText  = 1 << 20
+	megabyte = 1 << 20
 )
+
+var errTooMuchText = tooLarge("The fields and file names of an upload have at most 1 MiB")
 
 // form is a multipart request whose files have been staged.
 type form struct {
@@ -40,7 +43,7 @@ func readForm(r *web.Request, stage *staging) (*form, error) {
 		return nil, fault.BadRequest("An upload is a multipart/form-data request with a boundary")
 	}
 	f, parts := &form{}, multipart.NewReader(r.Content, parameters["boundary"])
-	fieldRoom := int64(maxFieldBytes)
+	textRoom := int64(maxText)
 	for range maxParts + 1 {
 		part, err := parts.NextPart()
 		if err == io.EOF { //nolint:errorlint // A wrapped EOF means that the closing boundary is missing.
@@ -52,8 +55,12 @@ func readForm(r *web.Request, stage *staging) (*form, error) {
 		if err != nil {
 			return nil, brokeOff(err)
 		}
+		header := part.Header.Get("Content-Disposition")
+		if textRoom -= int64(len(header) + len(part.Header.Get("Content-Type"))); textRoom < 0 {
+			return nil, errTooMuchText
+		}
 		// Part.FileName would apply the rules of the host's file system.
-		_, disposition, err := mime.ParseMediaType(part.Header.Get("Content-Disposition"))
+		_, disposition, err := mime.ParseMediaType(header)
 		switch filename, isFile := disposition["filename"]; {
 		case err != nil:
 			err = fault.BadRequest("A part's Content-Disposition cannot be read: %v", err)
@@ -61,7 +68,7 @@ func readForm(r *web.Request, stage *staging) (*form, error) {
 			err = f.addFile(part, filename, stage)
 		case !isFile: // A browser sends an empty filename for an input in which nothing was chosen.
 			var text []byte
-			text, err = io.ReadAll(&bounded{part, &fieldRoom, tooLarge("The fields of an upload have at most 1 MiB")})
+			text, err = io.ReadAll(&bounded{part, &textRoom, errTooMuchText})
 			f.fields = append(f.fields, web.Field{Name: disposition["name"], Value: asUTF8(string(text))})
 		}
 		if err != nil {

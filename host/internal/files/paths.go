@@ -15,24 +15,25 @@ import (
 	"github.com/graft-dev/graft/storage/graph"
 )
 
-// Limits in bytes.
+// Limits of a name and a path in bytes, and of the names in a path.
 const (
-	maxName = 255
-	maxPath = 2048
+	maxName  = 255
+	maxPath  = 2048
+	maxDepth = 64
 )
 
-func refusal(o *objects.Object, property, token, detail string) error {
-	return fault.Invalid(fault.Entry{Type: o.Type().Name, Property: property, Token: token, Detail: detail})
+func refusal(typeName, property, token, detail string) error {
+	return fault.Invalid(fault.Entry{Type: typeName, Property: property, Token: token, Detail: detail})
 }
 
 func checkName(o *objects.Object, v any) (any, error) {
 	switch name, isText := v.(string); {
 	case isText && name == "":
-		return nil, refusal(o, "name", "must_not_be_empty", "a file or folder needs a name")
+		return nil, refusal(o.Type().Name, "name", "must_not_be_empty", "a file or folder needs a name")
 	case len(name) > maxName:
-		return nil, refusal(o, "name", "too_long", fmt.Sprintf("a name has at most %d bytes", maxName))
+		return nil, refusal(o.Type().Name, "name", "too_long", fmt.Sprintf("a name has at most %d bytes", maxName))
 	case name == "." || name == ".." || strings.Contains(name, "/") || strings.ContainsFunc(name, unicode.IsControl):
-		return nil, refusal(o, "name", "invalid_name", "a name has no / and no control characters, and is not . or ..")
+		return nil, refusal(o.Type().Name, "name", "invalid_name", "a name has no / and no control characters, and is not . or ..")
 	}
 	return v, nil
 }
@@ -43,21 +44,30 @@ func actualPath(entry *objects.Object) (string, error) {
 	text := "/" + entry.Name()
 	for seen, folder := []graph.ID{entry.ID()}, entry.One("parent"); folder != nil; folder = folder.One("parent") {
 		if slices.Contains(seen, folder.ID()) {
-			return "", refusal(folder, "parent", "circular_reference", "the folder "+folder.Name()+" would be inside itself")
+			return "", refusal(folder.Type().Name, "parent", "circular_reference", "the folder "+folder.Name()+" would be inside itself")
 		}
-		if text, seen = "/"+folder.Name()+text, append(seen, folder.ID()); len(text) > maxPath {
-			return "", pathTooLong(entry)
+		text, seen = "/"+folder.Name()+text, append(seen, folder.ID())
+		if err := checkPath(entry.Type().Name, text); err != nil {
+			return "", err
 		}
 	}
 	return text, nil
 }
 
-func pathTooLong(entry *objects.Object) error {
-	return refusal(entry, "path", "too_long", fmt.Sprintf("a path has at most %d bytes", maxPath))
+func checkPath(typeName, text string) error {
+	switch {
+	case strings.Count(text, "/") > maxDepth:
+		return refusal(typeName, "path", "too_deep", fmt.Sprintf("a path has at most %d names", maxDepth))
+	case len(text) > maxPath:
+		return refusal(typeName, "path", "too_long", fmt.Sprintf("a path has at most %d bytes", maxPath))
+	}
+	return nil
 }
 
 // storeFirstPath lets the transaction that makes an entry find it by its path.
 func storeFirstPath(entry *objects.Object) error {
+	// A new folder may take in folders with entries that its creator cannot see.
+	defer entry.Tx().Become(objects.Superuser)()
 	text, err := actualPath(entry)
 	if err != nil {
 		return err
@@ -90,16 +100,17 @@ func place(c *objects.Change) error {
 	return storePath(entry, text)
 }
 
-func isTaken(c *objects.Change, text string) (bool, error) {
-	others, err := c.Object.Tx().Find(query.Query{Type: entryType, Where: []query.Cond{query.Equal("path", text)}})
-	return slices.ContainsFunc(others, func(other *objects.Object) bool {
+// isTaken stops at the first rival, since one transaction may make thousands of entries with one name.
+func isTaken(c *objects.Change, text string) (taken bool, err error) {
+	_, err = c.Object.Tx().Search(objects.Scope{}, byPath(entryType, text), func(other *objects.Object) bool {
 		// Of two new entries, the younger gives way. A stored path may be about to change.
-		if other.ID() == c.Object.ID() || c.Created && other.Seq() > c.Object.Seq() {
-			return false
+		if other.ID() != c.Object.ID() && (!c.Created || other.Seq() < c.Object.Seq()) {
+			actual, _ := actualPath(other)
+			taken = actual == text
 		}
-		actual, _ := actualPath(other)
-		return actual == text
-	}), err
+		return !taken
+	})
+	return taken, err
 }
 
 // stamped puts a timestamp before a name's extension, and shortens the name if it must.
@@ -120,8 +131,8 @@ func storePath(entry *objects.Object, text string) error {
 	if entry.Stored("path") == text {
 		return nil
 	}
-	if len(text) > maxPath {
-		return pathTooLong(entry)
+	if err := checkPath(entry.Type().Name, text); err != nil {
+		return err
 	}
 	if err := entry.Store("path", text); err != nil || !entry.Is(FolderType) {
 		return err
@@ -134,8 +145,8 @@ func storePath(entry *objects.Object, text string) error {
 	return nil
 }
 
-func findByPath(tx *objects.Tx, typeName, text string) (*objects.Object, error) {
-	return tx.First(query.Query{Type: typeName, Where: []query.Cond{query.Equal("path", text)}})
+func byPath(typeName, text string) query.Query {
+	return query.Query{Type: typeName, Where: []query.Cond{query.Equal("path", text)}}
 }
 
 // Find gives the readable File that the decoded segments of a URL name by path or id, or nil.
@@ -144,13 +155,18 @@ func Find(tx *objects.Tx, segments []string) (*objects.Object, error) {
 	if len(segments) == 0 || slices.ContainsFunc(segments, func(s string) bool { return strings.Contains(s, "/") }) {
 		return nil, nil
 	}
-	file, err := findByPath(tx, FileType, "/"+strings.Join(segments, "/"))
+	file, err := tx.First(byPath(FileType, "/"+strings.Join(segments, "/")))
 	if file == nil && len(segments) == 1 {
-		if o := tx.GetByText(segments[0]); o != nil && o.Is(FileType) {
-			file = o
-		}
+		file, _ = fileWithID(tx, segments[0]) // Its 404 is for the caller to give, after trying pages.
 	}
 	return file, err
+}
+
+func fileWithID(tx *objects.Tx, id string) (*objects.Object, error) {
+	if o := tx.GetByText(id); o != nil && o.Is(FileType) {
+		return o, nil
+	}
+	return nil, fault.NotFound("There is no file %.40q", id)
 }
 
 // makeFolders gives the folder at a clean, absolute path, and creates what is missing of it. The root is nil.
@@ -158,10 +174,10 @@ func makeFolders(tx *objects.Tx, text string) (*objects.Object, error) {
 	if text == "/" {
 		return nil, nil
 	}
-	if len(text) > maxPath {
-		return nil, fault.Unprocessable("A path has at most %d bytes", maxPath)
+	if err := checkPath(FolderType, text); err != nil {
+		return nil, err
 	}
-	folder, err := findByPath(tx, entryType, text)
+	folder, err := tx.First(byPath(entryType, text))
 	switch {
 	case folder != nil && !folder.Is(FolderType):
 		return nil, fault.Unprocessable("%s is a file, so it cannot hold an upload", text)

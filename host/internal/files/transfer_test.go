@@ -2,7 +2,6 @@ package files_test
 
 import (
 	"bufio"
-	"fmt"
 	"hash/crc32"
 	"io"
 	"math/rand/v2"
@@ -11,9 +10,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/graft-dev/graft/host/internal/apptest"
 )
 
 const transferSize = 500_000_000
@@ -72,8 +72,8 @@ func exchange(b *testing.B, method, url string, body io.Reader, read func(answer
 	read(response.Body)
 }
 
-// BenchmarkTransfer500MB uploads a file and downloads it again. On Linux it also reports the server's
-// peak resident memory. The baseline writes, syncs and reads a plain file.
+// BenchmarkTransfer500MB uploads a file and downloads it again, and reports the server's peak
+// resident memory. The baseline writes, syncs and reads a plain file.
 func BenchmarkTransfer500MB(b *testing.B) {
 	want := checksum(b, transferContent())
 	verify := func(b *testing.B, content io.Reader) {
@@ -90,11 +90,7 @@ func BenchmarkTransfer500MB(b *testing.B) {
 			exchange(b, "POST", url+"/structr/upload", form, func(answer io.Reader) { _, _ = io.Copy(&id, answer) })
 			exchange(b, "GET", url+"/"+id.String(), nil, func(answer io.Reader) { verify(b, answer) })
 		}
-		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
-		if peak := regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindSubmatch(status); peak != nil {
-			kib, _ := strconv.ParseFloat(string(peak[1]), 64)
-			b.ReportMetric(kib/1024, "peak-MiB")
-		}
+		b.ReportMetric(apptest.PeakMemoryOf(b, pid), "peak-MiB")
 	})
 	b.Run("plain-file", func(b *testing.B) {
 		b.SetBytes(transferSize)

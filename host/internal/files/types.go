@@ -21,11 +21,12 @@ const (
 	entryType  = "AbstractFile"
 )
 
-// Install defines the types and the upload routes. Downloads share their URLs with pages, which call Serve.
+// Install defines the types and adds the routes. A file's own URLs are shared with pages, which call Serve.
 func Install(k *kernel.Kernel) error {
 	defineTypes(k.Model)
 	k.Handle(kernel.Route{Path: "/structr/upload", Methods: []string{http.MethodPost}, Handle: uploadNew})
 	k.Handle(kernel.Route{Path: "/structr/upload/*", Methods: []string{http.MethodPut}, Handle: uploadReplacement})
+	k.Handle(kernel.Route{Path: "/structr/admin/files/*", Methods: []string{http.MethodGet}, Handle: serveToAdmin})
 	sweepPeriodically(k)
 	return nil
 }
@@ -34,7 +35,7 @@ func defineTypes(m *objects.Model) {
 	entry := []schema.PropertyDef{
 		{Name: "name", Type: "String", NotNull: true, Indexed: true},
 		{Name: "path", Type: "String", ReadOnly: true, Indexed: true},
-		{Name: "includeInFrontendExport", Type: "Boolean"},
+		{Name: "includeInFrontendExport", Type: "Boolean", AdminOnly: true},
 	}
 	parentID := schema.PropertyDef{Name: "parentId", Type: "IdNotion", Format: "parent", Indexed: true}
 	file := []schema.PropertyDef{

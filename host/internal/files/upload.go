@@ -3,7 +3,6 @@ package files
 import (
 	"cmp"
 	"net/http"
-	"net/url"
 	"path"
 	"strings"
 
@@ -135,7 +134,7 @@ func create(tx *objects.Tx, upload uploadedFile, folder *objects.Object, fields 
 			return nil, err
 		}
 	}
-	return file, attach(file, *upload.blob)
+	return file, attachUpload(file, *upload.blob)
 }
 
 func moveInto(file, folder *objects.Object) error {
@@ -166,10 +165,9 @@ func inputOf(t *schema.Type, fields web.Params) (*value.Map, error) {
 
 func uploadReplacement(c *kernel.Call) error {
 	var file *objects.Object
-	return receive(c, func(tx *objects.Tx) error {
-		id, _ := url.PathUnescape(strings.TrimRight(c.Rest, "/"))
-		if file = tx.GetByText(id); file == nil || !file.Is(FileType) {
-			return fault.NotFound("There is no file %.40q", id)
+	return receive(c, func(tx *objects.Tx) (err error) {
+		if file, err = fileWithID(tx, strings.TrimRight(c.Rest, "/")); err != nil {
+			return err
 		}
 		return requireWrite(file)
 	}, func(_ *objects.Tx, f *form) error {
@@ -177,6 +175,6 @@ func uploadReplacement(c *kernel.Call) error {
 			return fault.BadRequest("New content is one part with a filename, not %d", len(f.files))
 		}
 		c.Response.Send(http.StatusOK, plainText, []byte(file.ID().String()))
-		return attach(file, *f.files[0].blob)
+		return attachUpload(file, *f.files[0].blob)
 	})
 }
