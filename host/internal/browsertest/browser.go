@@ -11,6 +11,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/graft-dev/graft/internal/testkit"
 )
 
 // patience is how long one step may take. It is generous, since tests share their machine.
@@ -87,11 +89,7 @@ func find(t testing.TB) string {
 			return path
 		}
 	}
-	const reason = "Chromium is not installed; put it on the PATH or name it in GRAFT_TEST_BROWSER"
-	if os.Getenv("CI") == "true" {
-		t.Fatal(reason)
-	}
-	t.Skip(reason)
+	testkit.Missing(t, "Chromium, on the PATH or named in GRAFT_TEST_BROWSER")
 	return ""
 }
 

@@ -18,6 +18,10 @@ import (
 // forAdmins makes a handler that answers with a value in REST's envelope.
 func forAdmins(compute func(tx *objects.Tx) (any, error)) kernel.Handler {
 	return func(c *kernel.Call) error {
+		// A stranger's body is not read at all, and a slow one holds no transaction open.
+		if err := c.Run(kernel.RequireAdmin); err != nil {
+			return err
+		}
 		if _, err := c.Request.Body(); err != nil {
 			return err
 		}
@@ -45,8 +49,6 @@ func forAdmins(compute func(tx *objects.Tx) (any, error)) kernel.Handler {
 		return nil
 	}
 }
-
-const maxPreviewLog = 256
 
 // errOnlyLooking rolls back what a preview and its scripts have written.
 var errOnlyLooking = errors.New("nothing is to be stored")
@@ -125,22 +127,26 @@ func explainURL(tx *objects.Tx) (any, error) {
 	return answer, err
 }
 
+const maxPreviewLog = 256
+
 // preview renders a page, with another source if one is given, and with the parameters of a URL.
 func preview(tx *objects.Tx) (any, error) {
 	body, err := rest.Body(tx.Request)
 	if err != nil {
 		return nil, err
 	}
-	o := tx.GetByText(body.Text("page"))
-	if o == nil || !o.Is(pageType) {
-		return nil, fault.NotFound("There is no page %.40q", body.Text("page"))
-	}
 	v, err := newViewer(tx)
-	if source := body.Get("source"); source != nil && err == nil {
-		v.site, err = compileWithSource(o, source, v.site)
-	}
 	if err != nil {
 		return nil, err
+	}
+	o := tx.GetByText(body.Text("page"))
+	if p := v.site.pageOf(o); p == nil || !p.isPage {
+		return nil, fault.NotFound("There is no page %.40q", body.Text("page"))
+	}
+	if source := body.Get("source"); source != nil {
+		if v.site, err = compileWithSource(o, source, v.site); err != nil {
+			return nil, err
+		}
 	}
 	path, leave, err := visit(tx, body.Text("url"))
 	if err != nil {
@@ -170,6 +176,14 @@ func preview(tx *objects.Tx) (any, error) {
 	}
 	return value.MapOf("status", response.Status, "contentType", response.ContentType, "body", string(response.Body),
 		"log", append(log, r.failures...)), nil
+}
+
+// renderAside renders into a response of its own, which is then also the one that scripts change.
+func renderAside(r *renderer) (*web.Response, error) {
+	defer func(own *web.Response) { r.tx.Response = own }(r.tx.Response)
+	response := &web.Response{}
+	r.tx.Response = response
+	return response, r.respond(response)
 }
 
 func compileWithSource(page *objects.Object, source any, present *site) (*site, error) {

@@ -36,7 +36,7 @@ func attachTreeBehaviours(m *objects.Model) {
 		Extra: &objects.Extra{Prefix: attributePrefix, Read: readAttributeKeys, Write: writeAttribute},
 		Prepare: checkers{"tag": checkText("tag", "invalid_name", func(tag string) error {
 			if !markup.ValidTag(tag) {
-				return errors.New("a tag starts with a letter and has no space, quote, <, >, / or =")
+				return fmt.Errorf("a tag starts with a letter, and has %s", markup.NameRule)
 			}
 			return nil
 		})}})
@@ -47,10 +47,18 @@ func attachTreeBehaviours(m *objects.Model) {
 func lineage(o *objects.Object) []*objects.Object {
 	defer o.Tx().Become(objects.Superuser)()
 	var line []*objects.Object
-	for ; o != nil && len(line) <= maxLineage; o = o.One("parent") {
+	for ; o != nil && len(line) <= maxLineage; o = parentOf(o) {
 		line = append(line, o)
 	}
 	return line
+}
+
+// parentOf gives nil for a page, to which the schema may have given a link of that name.
+func parentOf(o *objects.Object) *objects.Object {
+	if !o.Is(nodeType) {
+		return nil
+	}
+	return o.One("parent")
 }
 
 // maxLineage is a page, the deepest elements, and the text in them.
@@ -98,13 +106,13 @@ func dropRevision(o *objects.Object) error { return o.Tx().Store().Delete(revisi
 
 func renewRevision(c *objects.Change) error {
 	o := c.Object
-	if c.Created && o.One("parent") != nil && o.Many("children") == nil {
+	if c.Created && parentOf(o) != nil && o.Many("children") == nil {
 		return dropRevision(o) // Its parent has changed too, and renews the revision for both.
 	}
 	line := lineage(o)
 	if len(line) > maxLineage {
 		if slices.ContainsFunc(line[:maxLineage], func(n *objects.Object) bool { return n.ID() == line[maxLineage].ID() }) {
-			return refusal(o, "parent", "circular_reference", "a node would be inside itself")
+			return insideItself(o)
 		}
 		return tooDeep(o.ID())
 	}
@@ -112,6 +120,10 @@ func renewRevision(c *objects.Change) error {
 		return err
 	}
 	return o.Tx().Store().Set(revisionKey(line[len(line)-1].ID()), []byte(rand.Text()))
+}
+
+func insideItself(o *objects.Object) error {
+	return refusal(o, "parent", "circular_reference", "a node would be inside itself")
 }
 
 func tooDeep(id graph.ID) error {
@@ -158,7 +170,7 @@ func writeAttribute(element *objects.Object, key string, v any) error {
 	at := slices.IndexFunc(attributes, func(a markup.Attribute) bool { return strings.EqualFold(a.Name, name) })
 	switch {
 	case !markup.ValidAttribute(name):
-		return refusal(element, key, "invalid_name", "an attribute's name has no space, quote, <, >, / or =, and is no data-structr-meta- one")
+		return refusal(element, key, "invalid_name", "an attribute's name is no data-structr-meta- one, and has "+markup.NameRule)
 	case v == nil && at < 0:
 	case v == nil:
 		attributes = slices.Delete(attributes, at, at+1)

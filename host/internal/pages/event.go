@@ -79,6 +79,9 @@ func (a *action) perform(tx *objects.Tx, targetID string, input *value.Map) (any
 	case "none":
 		return nil, nil
 	case "create":
+		if a.dataType == "" {
+			return nil, fault.Unprocessable("The action create needs a dataType in its mapping")
+		}
 		created, err := tx.Create(a.dataType, input)
 		return objectOrNil(created), err
 	case "update", "delete", "method":
@@ -89,6 +92,8 @@ func (a *action) perform(tx *objects.Tx, targetID string, input *value.Map) (any
 	switch {
 	case target == nil && targetID != "":
 		return nil, fault.NotFound("There is no object %.40q", targetID)
+	case a.name == "method" && a.method == "":
+		return nil, fault.Unprocessable("The action method needs a method in its mapping")
 	case a.name == "method":
 		return scripts.CallMethod(tx, target, a.dataType, a.method, input)
 	case target == nil:

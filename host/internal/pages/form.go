@@ -13,7 +13,11 @@ import (
 	"github.com/graft-dev/graft/host/internal/web"
 )
 
-const maxFormFields = 1000
+// Limits of a posted form. Anyone can send one, to any path.
+const (
+	maxFormFields = 1000
+	maxFormSize   = 8 << 20
+)
 
 var errTooManyFields = fault.New(http.StatusRequestEntityTooLarge, "A form has at most %d fields", maxFormFields)
 
@@ -22,20 +26,22 @@ func readForm(r *web.Request) (web.Params, error) {
 	if _, err := r.Query(); err != nil || r.Method != http.MethodPost {
 		return nil, err
 	}
-	body, err := r.Body()
-	if err != nil {
+	mediaType, parameters, _ := mime.ParseMediaType(r.Header("Content-Type"))
+	isMultipart := mediaType == "multipart/form-data"
+	if !isMultipart && mediaType != "application/x-www-form-urlencoded" {
+		return nil, nil
+	}
+	r.MaxBody = min(r.MaxBody, maxFormSize)
+	switch body, err := r.Body(); {
+	case err != nil:
 		return nil, err
-	}
-	switch mediaType, parameters, _ := mime.ParseMediaType(r.Header("Content-Type")); mediaType {
-	case "application/x-www-form-urlencoded":
-		if bytes.Count(body, []byte("&")) >= maxFormFields {
-			return nil, errTooManyFields
-		}
-		return web.ParseParams(string(body))
-	case "multipart/form-data":
+	case isMultipart:
 		return readParts(multipart.NewReader(bytes.NewReader(body), parameters["boundary"]))
+	case bytes.Count(body, []byte("&")) >= maxFormFields:
+		return nil, errTooManyFields
+	default:
+		return web.ParseParams(string(body))
 	}
-	return nil, nil
 }
 
 func readParts(parts *multipart.Reader) (fields web.Params, _ error) {

@@ -213,6 +213,7 @@ func TestFormFieldsJoinTheQuery(t *testing.T) {
 	expectBody(t, app.Anonymous.With("Content-Type", "multipart/form-data; boundary=x").Must("POST", "/p?a=1&b=3", form), "[1, &lt;2&gt;] 3")
 	encoded := app.Anonymous.With("Content-Type", "application/x-www-form-urlencoded")
 	encoded.Do("POST", "/p", strings.Repeat("a=1&", 1001)).Want(413)
+	encoded.Do("POST", "/p", "a="+strings.Repeat("x", 8<<20)).Want(413)
 	encoded.Do("POST", "/p", "a=%zz").Want(400)
 	app.Anonymous.Do("GET", "/p?a=%", nil).Want(400)
 }
@@ -259,5 +260,39 @@ func TestARequestSeesOneVersionOfAPageThatIsBeingEdited(t *testing.T) {
 		app.Admin.Must("PUT", "~/Page/"+id, object{"source": source(n)})
 		expectBody(t, app.Anonymous.Get("/p"), fmt.Sprintf("<i>%d</i> <b>%d</b>", n, n))
 		app.Admin.Get("~/Page/"+id).Expect("result.source", source(n))
+	}
+}
+
+// The front-end script puts a partial into its page as markup, whatever its Content-Type says.
+func TestAnElementIsEscapedAsAPartialAsItIsInItsPage(t *testing.T) {
+	app := apptest.Start(t)
+	page(app, "p", `<div data-structr-meta-id="`+idA+`" onclick="f('${request.v}')">`+
+		`<style data-structr-meta-content-type="text/css">a>b{}</style>${request.v}</div>`)
+	const want = `<div onclick="f('\u003c')"><style>a>b{}</style>&lt;</div>`
+	for _, path := range []string{"/p", "/" + idA} {
+		expectBody(t, app.Anonymous.Get(path+"?v=%3C"), strings.ReplaceAll(want, "'", "&#39;"))
+	}
+}
+
+func TestTheErrorPageOfAMalformedRequestKnowsTheCaller(t *testing.T) {
+	app := apptest.Start(t)
+	page(app, "sorry", "sorry, ${me.name}", "showOnErrorCodes", "400, 405", "visibleToPublicUsers", false)
+	expectBody(t, app.Admin.Do("GET", "/%FF", nil).Want(400), "sorry, admin")
+	expectBody(t, app.Admin.Do("DELETE", "/sorry", nil).Want(405), "sorry, admin")
+}
+
+func TestTheBlocksOfAPageAreLimited(t *testing.T) {
+	app := apptest.Start(t)
+	half := "<p>" + strings.Repeat("${1}", 25_000) + "</p>"
+	id := page(app, "p", half+half)
+	app.Admin.Do("POST", "~/Content", object{"parent": id, "content": "${1}"}).Want(422).Expect("errors.0.token", "too_many")
+}
+
+func TestAnIncompleteMappingSaysWhatItLacks(t *testing.T) {
+	app := apptest.Start(t)
+	page(app, "p", `<a data-structr-meta-id="`+idA+`"></a><a data-structr-meta-id="`+idB+`"></a>`)
+	for trigger, c := range map[string][2]string{idA: {"create", "needs a dataType"}, idB: {"method", "needs a method"}} {
+		app.Admin.Create("ActionMapping", object{"triggerElements": []string{trigger}, "action": c[0]})
+		expectInBody(t, app.Admin.Do("POST", "~/DOMElement/"+trigger+"/event", object{}).Want(422), c[1])
 	}
 }

@@ -53,6 +53,8 @@ type binding struct {
 	item any
 	// rows is nil for a key that a render state has restored.
 	rows *rows
+	// state is the binding in a render state, once a reload target has needed it.
+	state *stateKey
 }
 
 func newRenderer(v *viewer, t target, form web.Params) *renderer {
@@ -84,8 +86,7 @@ func (r *renderer) location(p *page) (string, error) {
 	return location, err
 }
 
-func (r *renderer) render(responseType string) (err error) {
-	context := markup.ContextOf(responseType)
+func (r *renderer) render(context markup.Context) (err error) {
 	switch {
 	case r.partial == nil:
 		r.outlet = r.page.withLayouts()
@@ -158,7 +159,7 @@ func (r *renderer) repeat(key string, items any, render func(item any) error) er
 	defer func() { r.keys = r.keys[:depth] }()
 	list := &rows{items: builtins.List(items)}
 	for i, item := range list.items {
-		list.current, r.keys = i, append(r.keys[:depth], binding{key, item, list})
+		list.current, r.keys = i, append(r.keys[:depth], binding{key: key, item: item, rows: list})
 		if err := r.checkLimits(); err != nil {
 			return err
 		}

@@ -42,15 +42,11 @@ func attachRouteChecks(m *objects.Model) {
 }
 
 func (s *site) compileRoutes(tx *objects.Tx, previous *site) error {
-	paths, err := oldestFirst(tx, pathType)
-	if err != nil {
-		return err
-	}
 	parsed := make(map[string]*router.Template, len(previous.routes))
 	for _, r := range previous.routes {
 		parsed[r.template.String()] = r.template
 	}
-	for _, o := range paths {
+	for _, o := range tx.All(pathType) {
 		if p := s.pageOf(o.One("page")); p != nil {
 			r, err := compileRoute(o, p, parsed)
 			if err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/files"
 	"github.com/graft-dev/graft/host/internal/kernel"
+	"github.com/graft-dev/graft/host/internal/markup"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/web"
 )
@@ -33,19 +34,12 @@ func serve(c *kernel.Call) error {
 
 // answer notes in origin who is calling, if it gets that far.
 func answer(c *kernel.Call, origin *objects.Origin) error {
-	if method := c.Request.Method; method != http.MethodGet && method != http.MethodHead && method != http.MethodPost {
-		return fault.New(http.StatusMethodNotAllowed, "%s is not allowed here", method).WithHeader("Allow", "GET, HEAD, POST")
-	}
-	path, err := splitPath(c.Request.Path)
-	if err != nil {
-		return err
-	}
-	form, err := readForm(c.Request)
-	if err != nil {
-		return err
-	}
+	path, form, malformed := readRequest(c.Request)
 	return c.Run(func(tx *objects.Tx) error {
 		origin.Caller, origin.Locale = tx.Caller(), tx.Locale
+		if malformed != nil {
+			return malformed // only now, since the error page depends on the caller
+		}
 		v, err := newViewer(tx)
 		if err != nil {
 			return err
@@ -61,6 +55,16 @@ func answer(c *kernel.Call, origin *objects.Origin) error {
 			return newRenderer(v, t, form).respond(c.Response)
 		}
 	})
+}
+
+func readRequest(r *web.Request) (path []string, form web.Params, err error) {
+	if r.Method != http.MethodGet && r.Method != http.MethodHead && r.Method != http.MethodPost {
+		return nil, nil, fault.New(http.StatusMethodNotAllowed, "%s is not allowed here", r.Method).WithHeader("Allow", "GET, HEAD, POST")
+	}
+	if path, err = splitPath(r.Path); err == nil {
+		form, err = readForm(r)
+	}
+	return path, form, err
 }
 
 // answerWithErrorPage answers a failed request with the page for its status, or else a short text.
@@ -123,25 +127,30 @@ func (r *renderer) respond(response *web.Response) error {
 		response.Redirect(location)
 		return err
 	}
-	responseType := cmp.Or(p.contentType, withCharset(""))
 	if r.partial == nil && p.refresh != "" {
 		response.Headers.Set("Refresh", p.refresh)
-	} else if r.partial != nil {
-		responseType = withCharset(cmp.Or(r.partial.partialType(r.audience), responseType))
 	}
-	if err := r.render(responseType); err != nil {
+	responseType, context := r.responseType(p)
+	if err := r.render(context); err != nil {
 		return err
 	}
 	response.Send(cmp.Or(response.Status, http.StatusOK), responseType, r.out)
 	return nil
 }
 
-// renderAside renders into a response of its own, which is then also the one that scripts change.
-func renderAside(r *renderer) (*web.Response, error) {
-	defer func(own *web.Response) { r.tx.Response = own }(r.tx.Response)
-	response := &web.Response{}
-	r.tx.Response = response
-	return response, r.respond(response)
+// responseType gives the Content-Type of a page or of its partial, and the context that it starts in.
+func (r *renderer) responseType(p *page) (string, markup.Context) {
+	own := cmp.Or(p.contentType, withCharset(""))
+	context := markup.ContextOf(own)
+	if r.partial == nil {
+		return own, context
+	}
+	partial := withCharset(cmp.Or(r.partial.partialType(r.audience), own))
+	// A script puts an element back into its page as HTML, even if a <style> in it has made it text/css.
+	if context != markup.InText || r.partial.kind != markup.Element {
+		context = markup.ContextOf(partial)
+	}
+	return partial, context
 }
 
 // errorPageName gives the name of the page that the caller is shown for a status, or "".

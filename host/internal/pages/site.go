@@ -12,7 +12,6 @@ import (
 	"github.com/graft-dev/graft/host/internal/config"
 	"github.com/graft-dev/graft/host/internal/markup"
 	"github.com/graft-dev/graft/host/internal/objects"
-	"github.com/graft-dev/graft/host/internal/query"
 	"github.com/graft-dev/graft/storage/graph"
 )
 
@@ -78,16 +77,10 @@ func compileSite(tx *objects.Tx, previous *site) (*site, error) {
 	if err := s.compileRoutes(tx, previous); err != nil {
 		return nil, err
 	}
-	if err := s.compileMappings(tx); err != nil {
-		return nil, err
-	}
+	s.compileMappings(tx)
 	var err error
 	s.stateSeal, err = loadStateSeal(tx)
 	return s, err
-}
-
-func oldestFirst(tx *objects.Tx, typeName string) ([]*objects.Object, error) {
-	return tx.Find(query.Query{Type: typeName, Sort: query.ByAge})
 }
 
 func (s *site) compileTrees(tx *objects.Tx, previous *site) error {
@@ -146,11 +139,7 @@ func (s *site) pageOf(o *objects.Object) *page {
 }
 
 func (s *site) compilePages(tx *objects.Tx) error {
-	list, err := oldestFirst(tx, pageType)
-	if err != nil {
-		return err
-	}
-	for _, o := range list {
+	for _, o := range tx.All(pageType) {
 		p := s.pageOf(o)
 		if p == nil {
 			continue

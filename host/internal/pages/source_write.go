@@ -36,7 +36,9 @@ func writeSource(page *objects.Object, v any) error {
 		return nil
 	}
 	w := &treeWriter{page: page, old: map[graph.ID]*objects.Object{}, linkedByName: map[string]*objects.Object{}, claimed: map[string]bool{}}
-	w.takeApart(page)
+	if err := w.takeApart(page); err != nil {
+		return err
+	}
 	w.claimIDs(nodes)
 	children, err := w.write(nodes)
 	if err != nil {
@@ -73,14 +75,21 @@ type treeWriter struct {
 	components   []componentReference
 }
 
-func (w *treeWriter) takeApart(parent *objects.Object) {
+func (w *treeWriter) takeApart(parent *objects.Object) error {
 	for _, o := range parent.Many("children") {
+		if o.ID() == w.page.ID() {
+			// Its type inherits from a kind of node too, and cycles are looked for only at the commit.
+			return insideItself(o)
+		}
 		w.old[o.ID()], w.oldInOrder = o, append(w.oldInOrder, o)
 		if o.Name() != "" && isLinked(o) {
 			w.linkedByName[o.Name()] = o
 		}
-		w.takeApart(o)
+		if err := w.takeApart(o); err != nil {
+			return err
+		}
 	}
+	return nil
 }
 
 func (w *treeWriter) claimIDs(nodes []*markup.Node) {

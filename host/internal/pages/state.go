@@ -77,19 +77,26 @@ func (r *renderer) appendState(n *node) error {
 	if n.query != nil {
 		state.Repeater = n.id.String()
 	}
-	for _, b := range r.keys {
-		key := stateKey{Key: b.key}
-		if o, isObject := b.item.(*objects.Object); isObject {
-			key.Object = o.ID().String()
-		} else if encoded := value.AppendJSON(nil, b.item); len(encoded) <= maxStateItem {
-			key.Value = encoded
-		}
-		state.Keys = append(state.Keys, key)
+	for i := range r.keys {
+		state.Keys = append(state.Keys, r.keys[i].inState())
 	}
 	plain, err := json.Marshal(state)
 	sealed := r.site.stateSeal.Seal(nil, nil, plain, n.tree.root[:])
 	r.out = append(base64.RawURLEncoding.AppendEncode(append(r.out, ` data-structr-render-state="`...), sealed), '"')
 	return err
+}
+
+// inState encodes an item only once, since it may be a list with a reload target for each of its entries.
+func (b *binding) inState() stateKey {
+	if b.state == nil {
+		b.state = &stateKey{Key: b.key}
+		if o, isObject := b.item.(*objects.Object); isObject {
+			b.state.Object = o.ID().String()
+		} else if encoded := value.AppendJSON(nil, b.item); len(encoded) <= maxStateItem {
+			b.state.Value = encoded
+		}
+	}
+	return *b.state
 }
 
 func (r *renderer) openState(text string) (state renderState, err error) {

@@ -20,7 +20,12 @@ type tree struct {
 	label string
 	top   []*node
 	all   []*node
+	// blocks counts the script blocks in the nodes.
+	blocks int
 }
+
+// maxBlocks bounds the script blocks of one tree. Each takes far more memory compiled than as source.
+const maxBlocks = 50_000
 
 // audience is a set of kinds of callers.
 type audience uint8
@@ -118,7 +123,13 @@ func (t *tree) compileNodes(list []*objects.Object, parent *node, depth int) (no
 		if len(t.all) == markup.MaxNodes {
 			return nil, refusalOf(t.root, pageType, "children", "too_many", fmt.Sprintf("a page has at most %d nodes", markup.MaxNodes))
 		}
-		n := t.compileNode(o)
+		n, text := t.compileNode(o)
+		if text != nil {
+			if t.blocks += len(text.Scripts); t.blocks > maxBlocks {
+				return nil, refusalOf(t.root, pageType, "children", "too_many", fmt.Sprintf("a page has at most %d script blocks", maxBlocks))
+			}
+			n.text = compileFragment(t.label, text)
+		}
 		n.parent, t.all, nodes = parent, append(t.all, n), append(nodes, n)
 		if n.children, err = t.compileNodes(o.Many("children"), n, depth+1); err != nil {
 			return nil, err
@@ -127,8 +138,9 @@ func (t *tree) compileNodes(list []*objects.Object, parent *node, depth int) (no
 	return nodes, nil
 }
 
-func (t *tree) compileNode(o *objects.Object) *node {
-	n := &node{id: o.ID(), kind: kindOf(o), name: o.Name(), tree: t, dataKey: o.Text("dataKey"),
+// compileNode leaves the node's children, and the blocks in its text, to the caller. A component has no text.
+func (t *tree) compileNode(o *objects.Object) (n *node, text *markup.Fragment) {
+	n = &node{id: o.ID(), kind: kindOf(o), name: o.Name(), tree: t, dataKey: o.Text("dataKey"),
 		show: compileScript(t.label+" (showConditions)", o.Text("showConditions")),
 		hide: compileScript(t.label+" (hideConditions)", o.Text("hideConditions"))}
 	if n.dataKey != "" {
@@ -145,12 +157,11 @@ func (t *tree) compileNode(o *objects.Object) *node {
 	}
 	if shared := o.One("sharedComponent"); shared != nil {
 		n.kind, n.shared = markup.Component, shared.ID()
-		return n
+		return n, nil
 	}
 	if own := o.Text("contentType"); own != "" && markup.MediaType(own) != "text/plain" {
 		n.contentType = own
 	}
-	var text *markup.Fragment
 	switch content := o.Text("content"); n.kind {
 	case markup.Text:
 		text = markup.NewText(content, n.contentType != "")
@@ -163,8 +174,7 @@ func (t *tree) compileNode(o *objects.Object) *node {
 	default:
 		text = n.compileElement(o)
 	}
-	n.text = compileFragment(t.label, text)
-	return n
+	return n, text
 }
 
 func (n *node) compileElement(o *objects.Object) *markup.Fragment {

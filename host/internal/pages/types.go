@@ -81,6 +81,20 @@ func defineTypes(m *objects.Model) {
 	attachTreeBehaviours(m)
 	attachRouteChecks(m)
 	attachMappingChecks(m)
+	m.Attach(objects.Behaviour{Type: "SchemaNode", Validate: warnOfTakenName})
+}
+
+// warnOfTakenName is for the built-in names that apps want for types of their own, such as a blog's Comment.
+func warnOfTakenName(c *objects.Change) error {
+	name, tx := c.Object.Name(), c.Object.Tx()
+	if name != c.Before("name") && slices.Contains([]string{commentType, contentType, templateType, siteType}, name) {
+		log := tx.App.Log
+		tx.AfterCommit(func() {
+			log.Warn("The type " + name + " extends the built-in type of that name, which belongs to pages and which only admins " +
+				"can write. For a type of your own, choose another name")
+		})
+	}
+	return nil
 }
 
 func defineRelations(m *objects.Model) {
