@@ -3,6 +3,7 @@ package browsertest_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/graft-dev/graft/host/internal/apptest"
@@ -95,4 +96,34 @@ func TestFrontendScript(t *testing.T) {
 	b.Press("Enter")
 	b.WaitForText(".structr-failure", "name already taken")
 	b.WaitFor("document.querySelector('#text').ariaInvalid === 'true'")
+}
+
+func TestAReloadShowsOnlyTheFreshPartial(t *testing.T) {
+	b := browsertest.Launch(t)
+	app := apptest.Start(t)
+	const head = `<link rel="icon" href="data:,"><script type="module" src="/structr/js/frontend/frontend.js"></script>`
+	const target = `<p data-structr-rendering-mode="load">${size(find('Group'))} groups</p>`
+	id := app.Admin.Create("Page", object{"name": "p", "source": head + target, "cacheForSeconds": 600, "visibleToPublicUsers": true})
+	const reload = "import('/structr/js/frontend/frontend.js').then(({reload}) => reload(document.querySelector('p')))"
+	b.Navigate(app.URL() + "/p")
+	b.WaitForText("p", "0 groups")
+
+	app.Admin.Create("Group", object{"name": "crew", "visibleToPublicUsers": true})
+	b.Eval(reload, nil)
+	expectTexts(t, b, "p", "1 groups")
+
+	// Writing the source gives the element another id, so a route takes its URL.
+	app.Admin.Create("Page", object{"name": "post", "source": "<p>a post</p>", "visibleToPublicUsers": true, "paths": []object{{"name": `:id(\w{32})`}}})
+	app.Admin.Must("PUT", "~/Page/"+id, object{"source": head + "<hr>" + target})
+	b.Eval(reload, nil)
+	expectTexts(t, b, "p", "1 groups")
+	if problems := b.Problems(); len(problems) != 1 || !strings.Contains(problems[0], "its node is gone") {
+		t.Errorf("problems: %q", problems)
+	}
+
+	b.Navigate(app.URL() + "/p?again")
+	b.WaitForText("p", "1 groups")
+	app.Admin.Must("PUT", "~/Page/"+id, object{"redirectUrl": "/post"})
+	b.Eval("void "+reload, nil)
+	b.WaitFor("location.pathname === '/post'")
 }

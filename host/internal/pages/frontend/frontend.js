@@ -259,9 +259,17 @@ export async function reload(element, query = {}) {
   reloads.set(element, controller);
   element.ariaBusy = 'true';
   try {
-    const response = await fetch(partialURL(element, query), { signal: controller.signal });
+    // A partial has its page's max-age, but is fetched because something has changed.
+    const response = await fetch(partialURL(element, query), { signal: controller.signal, cache: 'no-cache' });
+    if (response.redirected) {
+      navigate(response.url);
+      return;
+    }
     if (!response.ok) throw new Error(`status ${response.status}`);
-    replace(element, await response.text());
+    const markup = await response.text();
+    // Once the node is gone, a route or a file may answer at its URL.
+    if (markup && !markup.includes(`data-structr-id="${element.dataset.structrId}"`)) throw new Error('its node is gone');
+    replace(element, markup);
   } catch (error) {
     if (controller.signal.aborted) return;
     element.ariaBusy = null;
