@@ -3,12 +3,9 @@ package adminui_test
 import (
 	"encoding/base64"
 	"net/http"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/graft-dev/graft/host/internal/browsertest"
 	"github.com/graft-dev/graft/testplugins"
 )
 
@@ -25,15 +22,8 @@ func TestChangesAndDeletesWhatExists(t *testing.T) {
 }
 
 func exportCSV(a admin, _ *server) {
-	folder := a.t.TempDir()
-	a.Call("Page.setDownloadBehavior", browsertest.Params{"behavior": "allow", "downloadPath": folder})
-	a.click("Data", "Export")
-	var content []byte
-	waitUntil(func() bool {
-		content, _ = os.ReadFile(filepath.Join(folder, "Player.csv")) // missing until the download is whole
-		return len(content) > 0
-	})
-	if !strings.Contains(string(content), `"Ada";`) || !strings.Contains(string(content), `"7"`) {
+	a.click("Data")
+	if content := a.download("Export", "Player.csv"); !strings.Contains(content, `"Ada";`) || !strings.Contains(content, `"7"`) {
 		a.t.Errorf("the export holds %q", content)
 	}
 }
@@ -43,9 +33,7 @@ func changeMethod(a admin, s *server) {
 	a.click("Code", "Settings")
 	a.holds("Parameters", "n, old")
 	a.fill("Parameters", "n: Integer")
-	a.fill("Name", "Twice")
-	a.click("Save")
-	a.errorAt("Name", "required form")
+	a.saveIsRefused("Name", "Twice", "required form")
 	a.fill("Name", "double")
 	a.choose("Type", "Team")
 	a.click("Static")
@@ -53,24 +41,21 @@ func changeMethod(a admin, s *server) {
 	s.post("~/Team/double", `{"n": "4"}`, `"result":8`)
 	s.expect("~/SchemaMethodParameter", `"result_count":1,`)
 
-	a.click("Settings", "Delete the method double")
-	a.submit("Delete")
+	a.click("Settings")
+	a.delete("the method double")
 	a.see("No methods yet")
 }
 
 func changeVirtualType(a admin, s *server) {
 	s.post("~/VirtualType", `{"name": "Shirt", "sourceType": "Player", "properties": [
 		{"sourceName": "name", "position": 0}, {"sourceName": "number", "position": 1}, {"sourceName": "notes", "position": 2}]}`)
-	a.click("Virtual types", "Remove this property", "Move up", "Save")
-	a.WaitFor("!driver.control('Discard changes')")
+	a.click("Virtual types", "Remove this property", "Move up")
+	a.saveInPlace()
 	s.expect("~/Shirt", `"number":7,"name":"Ada"}`)
 	s.expect("~/VirtualProperty", `"result_count":2,`)
 
-	a.fill("Name", "Player")
-	a.click("Save")
-	a.errorAt("Name", "")
-	a.click("Delete the virtual type Shirt")
-	a.submit("Delete")
+	a.saveIsRefused("Name", "Player", "")
+	a.delete("the virtual type Shirt")
 	a.see("No virtual types yet")
 }
 
@@ -84,9 +69,7 @@ func changePlugin(a admin, s *server) {
 	a.submit("Upload")
 
 	a.click("Settings")
-	a.fill("Memory", "100GiB")
-	a.click("Save")
-	a.errorAt("Memory", "")
+	a.saveIsRefused("Memory", "100GiB", "")
 	a.click("Discard changes")
 
 	bound := s.Admin.Create("SchemaMethod", `{"name": "greet", "source": "wasm:greeter/hello"}`)
@@ -128,24 +111,20 @@ func changePage(a admin, s *server) {
 	a.holds("Source", "<p>saved</p>")
 
 	a.click("Routes", "/cards/:n")
-	a.fill("Template", "cards/:rest*/x")
-	a.click("Save")
-	a.errorAt("Template", "wildcard")
+	a.saveIsRefused("Template", "cards/:rest*/x", "wildcard")
 	a.fill("Template", "decks/:deck")
 	a.submit("Save")
 	s.expect("/decks/1", "saved")
 	s.expect("~/PagePathParameter", `"result_count":0,`)
 
-	a.click("card", "Settings", "Delete the page card")
-	a.submit("Delete")
+	a.click("card", "Settings")
+	a.delete("the page card")
 	a.see("No pages yet")
 }
 
 func changeSchema(a admin, s *server) {
 	a.click("Schema", "Player", "number")
-	a.fill("Range", "from 1")
-	a.click("Save")
-	a.errorAt("Range", "")
+	a.saveIsRefused("Range", "from 1", "")
 	a.fill("Range", "[1,11]")
 	a.submit("Save")
 	s.Admin.Do(http.MethodPost, "~/Player", `{"number": 12}`).Want(http.StatusUnprocessableEntity)
@@ -156,20 +135,15 @@ func changeSchema(a admin, s *server) {
 	s.expect("~/Player/all", `"club":null`)
 
 	a.click("Diagram", "Team", "Edit type")
-	a.fill("Name", "Player")
-	a.click("Save")
-	a.errorAt("Name", "already in use")
-	a.click("Delete the type Team")
-	a.submit("Delete")
+	a.saveIsRefused("Name", "Player", "already in use")
+	a.delete("the type Team")
 	a.see("1 type, 0 relationships")
 }
 
 func changeTenant(a admin, s *server) {
 	s.Admin.Must(http.MethodPut, "/structr/tenants/acme", `{"adminPassword": "acme's own secret"}`)
 	a.click("Tenants", "acme")
-	a.fill("Storage", "plenty")
-	a.click("Save")
-	a.errorAt("Storage", "")
+	a.saveIsRefused("Storage", "plenty", "")
 	a.fill("Storage", "1GiB")
 	a.submit("Save")
 

@@ -66,6 +66,42 @@ func (a admin) submit(name string) {
 	a.WaitFor("!document.querySelector('dialog[open]')")
 }
 
+// saveInPlace saves a form that stays on the screen, and waits until it has nothing unsaved.
+func (a admin) saveInPlace() {
+	a.t.Helper()
+	a.click("Save")
+	a.WaitFor("!driver.control('Discard changes')")
+}
+
+// saveIsRefused types a text, saves, and waits for an error with the reason beside that field.
+func (a admin) saveIsRefused(label, text, reason string) {
+	a.t.Helper()
+	a.fill(label, text)
+	a.click("Save")
+	a.errorAt(label, reason)
+}
+
+// delete clicks "Delete <what>" and confirms.
+func (a admin) delete(what string) {
+	a.t.Helper()
+	a.click("Delete " + what)
+	a.submit("Delete")
+}
+
+// download clicks a control and gives the content of the file that the browser saves.
+func (a admin) download(control, filename string) string {
+	a.t.Helper()
+	folder := a.t.TempDir()
+	a.Call("Page.setDownloadBehavior", browsertest.Params{"behavior": "allow", "downloadPath": folder})
+	a.click(control)
+	var content []byte
+	waitUntil(func() bool {
+		content, _ = os.ReadFile(filepath.Join(folder, filename)) // missing until the download is whole
+		return len(content) > 0
+	})
+	return string(content)
+}
+
 func (a admin) control(key string, keyCode int) {
 	const ctrl = 2
 	for _, step := range []string{"rawKeyDown", "keyUp"} {

@@ -110,3 +110,46 @@ func TestSavingKeepsWhatTheFormCannotShow(t *testing.T) {
 	s.expect("~/Player/all?number=9", `"salary":9007199254740993`, `"notes":"two\nlines"`)
 	a.noProblems()
 }
+
+func TestAPropertyAndItsPlaceInTheViewAreOneWrite(t *testing.T) {
+	a, s := signedIn(t)
+	s.post("~/SchemaView", `{"name": "brief", "schemaNode": "`+s.idOf("SchemaNode", "Team")+`", "nonGraphProperties": "name"}`)
+	s.post("~/Team", `{"name": "Owls"}`)
+	a.Eval(`{
+		const send = fetch;
+		window.writes = 0;
+		window.fetch = (url, options) => (window.writes += options.method !== 'GET', send(url, options));
+	}`, nil)
+	a.click("Schema", "Team")
+	for _, name := range []string{"city", "coach"} {
+		a.click("Add property")
+		a.fill("Name", name)
+		a.submit("Create")
+	}
+	a.WaitFor("window.writes === 2")
+	s.expect("~/Team", `"city":null,"coach":null`)
+	s.expect("~/Team/brief", `[{"name":"Owls"}]`)
+	s.expect("~/SchemaView", `"result_count":2,`)
+
+	a.click("Add a type")
+	a.fill("Name", "Comment")
+	a.see("Comment is a built-in part of pages")
+	a.noProblems()
+}
+
+func TestFilesAndSitesBesideARouteThatTakesEveryName(t *testing.T) {
+	a, s := signedIn(t)
+	s.post("~/Page", `{"name": "post", "source": "a page", "paths": [{"name": ":slug"}]}`)
+	s.post("~/Page", `{"name": "shop", "paths": [{"name": "cart"}], "sites": ["`+s.Admin.Create("Site", `{"hostname": "shop.example"}`)+`"]}`)
+	a.click("Files")
+	a.upload("notes.txt", []byte("the file"))
+	if content := a.download("Download notes.txt", "notes.txt"); content != "the file" {
+		t.Errorf("the download holds %q", content)
+	}
+	a.click("Routes")
+	for url, page := range map[string]string{"cart": "post", "https://shop.example/cart": "shop"} {
+		a.fill("URL", url)
+		a.WaitForText(".facts", "Page\n"+page)
+	}
+	a.noProblems()
+}

@@ -15,7 +15,6 @@ const paths = {
   shield: 'M12 3l8 3v6c0 4-3 7.5-8 9-5-1.5-8-5-8-9V6zM9 12l2 2 4-4',
   tenants: 'M4 21V4h10v17M14 10h6v11M2 21h20M8 8h2M8 12h2M8 16h2',
   events: 'M3 12h4l3-7 4 14 3-7h4',
-  user: `${circle(12, 8, 4)}M4 21c0-8 16-8 16 0`,
   graph: `${circle(5, 12, 2.5)}${circle(18, 5, 2.5)}${circle(18, 19, 2.5)}M7.3 11l8.5-5M7.3 13l8.5 5`,
   terminal: 'M4 7l5 5-5 5M12 18h8',
   search: `${circle(11, 11, 6.5)}M16 16l4.5 4.5`,

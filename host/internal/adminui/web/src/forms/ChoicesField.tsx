@@ -1,5 +1,5 @@
 import type { Binding } from '../lib/useForm';
-import type { FieldProps } from './Field';
+import { FieldNote, type FieldProps } from './Field';
 
 /** A set of checkboxes. The value lists the ticked ones in the order they were ticked. */
 export function ChoicesField({
@@ -30,13 +30,7 @@ export function ChoicesField({
           </label>
         ))}
       </div>
-      {error ? (
-        <p class="field-error" role="alert">
-          {error}
-        </p>
-      ) : (
-        hint && <p class="hint">{hint}</p>
-      )}
+      <FieldNote hint={hint} error={error} />
     </fieldset>
   );
 }

@@ -17,6 +17,16 @@ export interface ControlAttributes {
   'aria-describedby'?: string;
 }
 
+/** A field's error, or else its hint. */
+export function FieldNote({ id, hint, error }: { id?: string; hint?: string; error?: string }) {
+  if (!error && !hint) return null;
+  return (
+    <p id={id} class={error ? 'field-error' : 'hint'} role={error ? 'alert' : undefined}>
+      {error || hint}
+    </p>
+  );
+}
+
 /** A label, a control, and the hint or error below it. */
 export function Field({
   label,
@@ -26,7 +36,6 @@ export function Field({
   children,
 }: FieldProps & { children: (control: ControlAttributes) => ComponentChildren }) {
   const id = useId();
-  const note = error ?? hint;
   return (
     <div class="field">
       <label for={id} class={required ? 'required' : undefined}>
@@ -36,13 +45,9 @@ export function Field({
         id,
         'aria-invalid': Boolean(error),
         'aria-required': required,
-        'aria-describedby': note && `${id}-note`,
+        'aria-describedby': (error ?? hint) && `${id}-note`,
       })}
-      {note && (
-        <p id={`${id}-note`} class={error ? 'field-error' : 'hint'} role={error ? 'alert' : undefined}>
-          {note}
-        </p>
-      )}
+      <FieldNote id={`${id}-note`} hint={hint} error={error} />
     </div>
   );
 }

@@ -1,5 +1,6 @@
 import { useNodeTypeNames } from '../../api/catalog';
 import { list, remove, save } from '../../api/client';
+import { removeUnlinked } from '../../api/parts';
 import type { Ref } from '../../api/types';
 import { CheckField } from '../../forms/CheckField';
 import { FormDrawer } from '../../forms/FormDrawer';
@@ -63,9 +64,7 @@ export function MethodDrawer({ stored, onClose }: { stored?: Method; onClose: ()
     }
     const wanted = parameters === undefined ? undefined : parametersFrom(parameters, declared);
     const id = await save('SchemaMethod', stored?.id, { ...body, parameters: wanted });
-    // Leaving a parameter out only unlinks it.
-    for (const old of declared)
-      if (wanted?.every((parameter) => parameter.id !== old.id)) await remove('SchemaMethodParameter', old.id);
+    if (wanted) await removeUnlinked('SchemaMethodParameter', declared, wanted);
     return id;
   };
   return (

@@ -64,7 +64,7 @@ export function FilesScreen() {
               compact
               icon="download"
               label={`Download ${entry.name}`}
-              onClick={() => perform(() => download(`html/${entry.id}`, entry.name))}
+              onClick={() => perform(() => download(`admin/files/${entry.id}`, entry.name))}
             />
           )}
           <Button compact icon="edit" label={`Edit ${entry.name}`} onClick={() => setOpen({ stored: entry })} />

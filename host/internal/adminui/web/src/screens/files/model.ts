@@ -1,4 +1,5 @@
 import { call, exchange, only, save, send } from '../../api/client';
+import { ApiError } from '../../api/errors';
 import type { Envelope, Ref } from '../../api/types';
 import { pageSize } from '../../components/Pager';
 
@@ -58,6 +59,11 @@ export async function upload(files: File[], folder: string | undefined): Promise
     body.append('file', file);
     const id = (await (await send('POST', 'upload', { body })).text()).trim();
     // An upload without a parent lands in the uploads folder, possibly under another name.
-    if (!folder) await save('File', id, { parent: null, name: file.name });
+    if (folder) continue;
+    await save('File', id, { parent: null, name: file.name }).catch((cause: unknown) => {
+      throw new ApiError({
+        message: `${file.name} is stored, but in the uploads folder: ${ApiError.from(cause).summary}`,
+      });
+    });
   }
 }

@@ -1,5 +1,6 @@
 import { Fragment } from 'preact';
 import { remove, save } from '../../api/client';
+import { removeUnlinked } from '../../api/parts';
 import { CheckField } from '../../forms/CheckField';
 import { FormDrawer } from '../../forms/FormDrawer';
 import { SelectField, type Option } from '../../forms/SelectField';
@@ -42,7 +43,7 @@ export function RouteDrawer({ stored, pages, onClose }: Props) {
       ...nullEmpty(settingsOf(name)),
     }));
     await save('PagePath', stored?.id, { ...nullEmpty(fields), parameters });
-    for (const old of declared) if (!kept.includes(old.name)) await remove('PagePathParameter', old.id);
+    await removeUnlinked('PagePathParameter', declared, parameters);
   };
   const bind = (name: string, part: keyof typeof untyped) => ({
     name: `${name}-${part}`,

@@ -28,8 +28,9 @@ const outcomes = {
 /** Shows what a URL leads to: the route, the page and the parameters. */
 export function RouteTester() {
   const { url = '', anonymous = '' } = useRoute().query;
-  const path = '/' + url.replace(/^https?:\/\/[^/]*/, '').replace(/^\//, '');
-  const query = { url: path, anonymous: anonymous ? true : undefined };
+  // The host of an absolute URL chooses among sites.
+  const address = /^(?:https?:\/\/|\/)/.test(url) ? url : `/${url}`;
+  const query = { url: address, anonymous: anonymous ? true : undefined };
   const { data: match, error } = useLoad(
     url ? JSON.stringify(query) : null,
     () => call<Match>('GET', 'admin/routes/match', { query }),

@@ -47,13 +47,7 @@ export function PropertyCard({ owner, typeName, schema }: { owner: Ref; typeName
         />
       </Card>
       {open && (
-        <PropertyDrawer
-          owner={owner}
-          typeName={typeName}
-          stored={open.stored}
-          views={ownedBy(schema.views, owner)}
-          onClose={() => setOpen(undefined)}
-        />
+        <PropertyDrawer owner={owner} typeName={typeName} stored={open.stored} onClose={() => setOpen(undefined)} />
       )}
     </>
   );

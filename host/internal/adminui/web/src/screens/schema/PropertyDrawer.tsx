@@ -1,4 +1,4 @@
-import { remove, save } from '../../api/client';
+import { list, remove, save } from '../../api/client';
 import type { Ref } from '../../api/types';
 import { Notice } from '../../components/Notice';
 import { CheckField } from '../../forms/CheckField';
@@ -15,8 +15,6 @@ interface Props {
   owner: Ref;
   typeName: string;
   stored?: Property;
-  /** The owner's views. */
-  views: View[];
   onClose: () => void;
 }
 
@@ -39,8 +37,20 @@ const blank = {
   isPublic: true,
 };
 
+/** Nested input that adds a name to an owner's public view, so that one request stores the property and that. */
+async function showingInPublic(owner: Ref, property: string): Promise<object> {
+  const views = await list<View>('SchemaView', { query: { schemaNode: owner.id } });
+  const view = views.find(({ name }) => name === 'public');
+  const names = [...(view ? namesIn(view) : []), property];
+  const others = views.filter((other) => other !== view).map(({ id }) => id);
+  return {
+    id: owner.id,
+    schemaViews: [...others, { id: view?.id, name: 'public', nonGraphProperties: names.join(', ') }],
+  };
+}
+
 /** Creates or changes a property of a type or relationship. */
-export function PropertyDrawer({ owner, typeName, stored, views, onClose }: Props) {
+export function PropertyDrawer({ owner, typeName, stored, onClose }: Props) {
   const form = useForm(`property/${owner.id}/${stored?.id}`, fill(blank, stored));
   const { propertyType, dbName } = form.values;
   const format = formatOf(propertyType);
@@ -48,11 +58,8 @@ export function PropertyDrawer({ owner, typeName, stored, views, onClose }: Prop
 
   const create = async (): Promise<void> => {
     const { isPublic, ...fields } = form.values;
-    await save('SchemaProperty', undefined, { ...omitEmpty(fields), schemaNode: owner.id });
-    if (!isPublic || propertyType === 'Password') return;
-    const view = views.find(({ name }) => name === 'public');
-    const names = [...(view ? namesIn(view) : []), fields.name];
-    await save('SchemaView', view?.id, { name: 'public', schemaNode: owner.id, nonGraphProperties: names.join(', ') });
+    const schemaNode = isPublic && propertyType !== 'Password' ? await showingInPublic(owner, fields.name) : owner.id;
+    await save('SchemaProperty', undefined, { ...omitEmpty(fields), schemaNode });
   };
   const onSave = async (): Promise<unknown> =>
     stored ? save('SchemaProperty', stored.id, nullEmpty(form.changes)) : create();

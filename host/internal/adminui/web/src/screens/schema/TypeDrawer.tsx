@@ -18,11 +18,15 @@ const blank = {
   isServiceClass: false,
 };
 const usualParents = ['Location', 'User', 'Group', 'File', 'Image', 'Folder'];
+// Their names, Comment and Content among them, are the ones that apps want for themselves.
+const partsOfPages = ['DOMNode', 'Site'];
 
 /** Creates a type, or changes its name, parents and settings. */
 export function TypeDrawer({ stored, onClose }: { stored?: SchemaType; onClose: () => void }) {
   const form = useForm(`type/${stored?.id}`, fill(blank, stored));
-  const parents = useTypes().filter(
+  const types = useTypes();
+  const extended = types.find((type) => type.isBuiltin && type.name === form.values.name);
+  const parents = types.filter(
     (type) =>
       !type.isRel && (!type.isBuiltin || usualParents.includes(type.name)) && !type.traits.includes(stored?.name ?? ''),
   );
@@ -53,6 +57,10 @@ export function TypeDrawer({ stored, onClose }: { stored?: SchemaType; onClose: 
         hint="Starts with a capital letter. A built-in name such as User extends that type."
         {...form.field('name')}
       />
+      <Notice tone="warn">
+        {extended?.traits.some((name) => partsOfPages.includes(name)) &&
+          `${extended.name} is a built-in part of pages, which only admins can write. This extends it; for a type of your own, choose another name.`}
+      </Notice>
       <Notice tone="warn">
         {stored &&
           'name' in form.changes &&

@@ -88,6 +88,7 @@ export function TenantDrawer({ stored, taken, onClose }: { stored?: Tenant; take
         {...form.field('features')}
       />
       <h3>Quotas</h3>
+      <p class="muted">An empty field takes the server's default.</p>
       <LimitFields limits={quotas} field={form.field} />
       <h3>Sandbox limits</h3>
       <LimitFields limits={sandboxLimits} field={form.field} />

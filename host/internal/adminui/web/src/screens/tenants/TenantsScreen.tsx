@@ -7,11 +7,10 @@ import { Table, type Column } from '../../components/Table';
 import { Value } from '../../components/Value';
 import { formatBytes, formatCount, formatMs } from '../../lib/format';
 import { useLoad } from '../../lib/useLoad';
-import { parseSize, type Tenant } from './model';
+import type { Tenant } from './model';
 import { TenantDrawer } from './TenantDrawer';
 
-function storage({ use: { storedBytes }, limits }: Tenant) {
-  const quota = parseSize(limits?.storage);
+function storage({ use: { storedBytes }, quotas: { storage: quota } }: Tenant) {
   if (!quota) return formatBytes(storedBytes);
   return (
     <span class="row">
@@ -28,8 +27,8 @@ const columns: Column<Tenant>[] = [
   { title: 'Stored', cell: storage },
   { title: 'Guest calls', kind: 'number', cell: ({ use }) => formatCount(use.calls) },
   { title: 'CPU time', kind: 'number', cell: ({ use }) => formatMs(use.cpuMs) },
-  { title: 'At once', kind: 'number', cell: ({ limits }) => <Value value={limits?.concurrency} /> },
-  { title: 'Per second', kind: 'number', cell: ({ limits }) => <Value value={limits?.requestsPerSecond} /> },
+  { title: 'At once', kind: 'number', cell: ({ quotas }) => <Value value={quotas.concurrency} /> },
+  { title: 'Per second', kind: 'number', cell: ({ quotas }) => <Value value={quotas.requestsPerSecond} /> },
 ];
 
 /** The tenants of this server, with their use and quotas. */

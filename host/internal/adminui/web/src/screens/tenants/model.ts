@@ -5,6 +5,8 @@ export interface Tenant {
   features: string[] | null;
   outbound: string[] | null;
   limits: Record<string, string | number> | null;
+  /** The quotas that hold: its own, or else the server's. Null is none, and storage is in bytes. */
+  quotas: Record<keyof typeof quotas, number | null>;
   use: { cpuMs: number; calls: number; storedBytes: number };
 }
 
@@ -14,11 +16,3 @@ export const quotas = {
   concurrency: ['Requests at once', '16'],
   requestsPerSecond: ['Requests per second', '100'],
 } as const;
-
-/** Reads a size such as "64MiB" or "1 GB". Gives undefined for anything else. */
-export function parseSize(size: string | number | undefined): number | undefined {
-  const [, amount, prefix = '', binary] = /^(\d+(?:\.\d+)?)\s*([kmgt]?)(i?)b?$/i.exec(String(size)) ?? [];
-  return amount === undefined
-    ? undefined
-    : Number(amount) * (binary ? 1024 : 1000) ** ' kmgt'.indexOf(prefix.toLowerCase() || ' ');
-}

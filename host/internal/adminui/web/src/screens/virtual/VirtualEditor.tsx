@@ -2,6 +2,7 @@ import { useState } from 'preact/hooks';
 import { loadProperties, useNodeTypeNames } from '../../api/catalog';
 import { download, remove, save } from '../../api/client';
 import { ApiError } from '../../api/errors';
+import { removeUnlinked } from '../../api/parts';
 import { Button } from '../../components/Button';
 import { Header } from '../../components/Header';
 import { Notice } from '../../components/Notice';
@@ -38,10 +39,7 @@ async function store(stored: VirtualType | undefined, { properties, ...fields }:
     ...nullEmpty(fields),
     properties: properties.map((mapping, position) => ({ ...nullEmpty(mapping), position })),
   });
-  // Leaving a property out only unlinks it.
-  for (const old of stored?.properties ?? []) {
-    if (old.id && !properties.some((mapping) => mapping.id === old.id)) await remove('VirtualProperty', old.id);
-  }
+  await removeUnlinked('VirtualProperty', stored?.properties ?? [], properties);
   return id;
 }
 
