@@ -61,6 +61,12 @@ func blobOf(file *objects.Object) (blob, error) {
 	return decodeBlob(record), err
 }
 
+// IsSandboxed reports whether a File has content that is served so that it runs no scripts in a browser.
+func IsSandboxed(file *objects.Object) (bool, error) {
+	b, err := blobOf(file)
+	return !b.id.IsZero() && !b.byAdmin, err
+}
+
 var checksumTable = crc32.MakeTable(crc32.Castagnoli)
 
 // fill reads content into a blob, and hands each chunk over to put.
