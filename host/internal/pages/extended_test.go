@@ -43,3 +43,14 @@ func TestATypeWithTheNameOfANodeTypeIsPointedOut(t *testing.T) {
 		t.Errorf("no warning: %s", log)
 	}
 }
+
+func TestNodesGoAndComeBackWithTheirType(t *testing.T) {
+	app := apptest.Start(t)
+	widget := object{"name": "Widget", "inheritedTraits": []string{"DOMElement"}}
+	id := app.Admin.Create("SchemaNode", widget)
+	page(app, "p", `a<b data-structr-meta-type="Widget">b</b>`)
+	app.Admin.Must("DELETE", "~/SchemaNode/"+id, nil)
+	expectBody(t, app.Anonymous.Get("/p"), "a")
+	app.Admin.Create("SchemaNode", widget)
+	expectBody(t, app.Anonymous.Get("/p"), "a<b>b</b>")
+}

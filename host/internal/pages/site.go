@@ -26,6 +26,8 @@ type site struct {
 
 	nodes      map[graph.ID]*node
 	namedNodes map[string][]*node
+	// nodeTypes holds the traits of each type of node, as the trees were compiled under them.
+	nodeTypes [][]string
 
 	routing
 	marks map[*node]*mark
@@ -84,6 +86,11 @@ func compileSite(tx *objects.Tx, previous *site) (*site, error) {
 }
 
 func (s *site) compileTrees(tx *objects.Tx, previous *site) error {
+	// Nodes go, come back and change their kind with their types, and no revision tells of that.
+	for _, t := range tx.Schema().Concrete(nodeType) {
+		s.nodeTypes = append(s.nodeTypes, t.Traits)
+	}
+	sameTypes := slices.EqualFunc(s.nodeTypes, previous.nodeTypes, slices.Equal)
 	revisions, prefix := map[graph.ID]string{}, graph.Key(revisionArea)
 	keys := tx.Store().Scan(prefix, graph.After(prefix), false)
 	for keys.Next() {
@@ -98,7 +105,7 @@ func (s *site) compileTrees(tx *objects.Tx, previous *site) error {
 			continue
 		}
 		p := &page{id: id, visibleTo: audienceOf(o), isPage: o.Is(pageType)}
-		if old := previous.roots[id]; old != nil && old.tree.revision == revision {
+		if old := previous.roots[id]; old != nil && old.tree.revision == revision && sameTypes {
 			p.tree = old.tree
 		} else {
 			var err error

@@ -12,7 +12,7 @@ import (
 )
 
 // tree is the compiled form of a page's nodes, or of a node without a parent and those below it.
-// It depends on nothing outside them, and so lasts until its revision changes.
+// It depends on nothing outside them, and so lasts until its revision or the types of nodes change.
 type tree struct {
 	root     graph.ID
 	revision string
