@@ -2,14 +2,11 @@ package docs_test
 
 import (
 	"fmt"
-	"math/rand/v2"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -28,9 +25,10 @@ func TestMain(m *testing.M) {
 }
 
 var (
-	fencedBlock = regexp.MustCompile("(?ms)^```(\\w+)\n(.*?)^```")
-	databaseURL = regexp.MustCompile(`postgres://[^'"\s]+`)
-	systemPath  = regexp.MustCompile(`([ ='])(/(?:etc|var|usr)/)`)
+	fencedBlock     = regexp.MustCompile("(?ms)^```(\\w+)\n(.*?)^```")
+	indentedCommand = regexp.MustCompile(`(?m)^    (graft|curl) .*`)
+	databaseURL     = regexp.MustCompile(`postgres://[^'"\s]+`)
+	systemPath      = regexp.MustCompile(`([ ='])(/(?:etc|var|usr)/)`)
 )
 
 // TestGuides follows each page of the manual with its script in testdata, which runs the page's
@@ -40,6 +38,9 @@ func TestGuides(t *testing.T) {
 	pages, err := filepath.Glob("*.md")
 	check(t, err)
 	for _, page := range append(pages, "../README.md") {
+		if command := indentedCommand.FindString(fencedBlock.ReplaceAllString(read(t, page), "")); command != "" {
+			t.Errorf("%s: only an sh block gets run, so put this in one:\n%s", page, command)
+		}
 		script := filepath.Join("testdata", strings.TrimSuffix(filepath.Base(page), ".md")+".sh")
 		if _, err := os.Stat(script); err == nil {
 			t.Run(filepath.Base(page), func(t *testing.T) {
@@ -77,7 +78,7 @@ type machine struct {
 }
 
 func newMachine(t *testing.T) *machine {
-	m := &machine{root: t.TempDir(), address: freeAddress(t), databases: map[string]string{}}
+	m := &machine{root: t.TempDir(), address: testkit.FreeAddress(t), databases: map[string]string{}}
 	for _, folder := range []string{"blocks", "home", "etc/bash_completion.d", "var/lib", "usr/local/bin"} {
 		check(t, os.MkdirAll(filepath.Join(m.root, folder), 0o700))
 	}
@@ -85,19 +86,6 @@ func newMachine(t *testing.T) *machine {
 	check(t, err)
 	check(t, os.Symlink(self, filepath.Join(m.root, "usr/local/bin/graft")))
 	return m
-}
-
-// freeAddress is below the range that systems hand out, so that it stays free while a server restarts.
-func freeAddress(t *testing.T) string {
-	for range 100 {
-		address := "127.0.0.1:" + strconv.Itoa(10_000+rand.N(20_000))
-		if listener, err := net.Listen("tcp", address); err == nil {
-			check(t, listener.Close())
-			return address
-		}
-	}
-	t.Fatal("found no free port")
-	return ""
 }
 
 // localise points a page's addresses, system folders and databases at the machine's own.
