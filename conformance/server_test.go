@@ -11,13 +11,14 @@ import (
 	"time"
 
 	"github.com/graft-dev/graft/host"
+	"github.com/graft-dev/graft/internal/password"
 	"github.com/graft-dev/graft/internal/testkit"
 )
 
 // emptyStore, if set, returns the URL of an empty store for one case. Otherwise cases use the embedded store.
 var emptyStore func(t *testing.T) string
 
-func init() { host.UseWeakPasswordHashes() }
+func init() { password.UseCheapHashes() }
 
 // server is the graft server of one case.
 type server struct {

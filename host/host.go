@@ -8,7 +8,6 @@ import (
 
 	"github.com/graft-dev/graft/host/internal/cli"
 	"github.com/graft-dev/graft/host/internal/launch"
-	"github.com/graft-dev/graft/host/internal/password"
 )
 
 // Options say where a server's settings come from. Settings win over Environment, which wins over
@@ -45,7 +44,3 @@ func (s *Server) Shutdown(ctx context.Context) error { return s.instance.Shutdow
 
 // Main runs the graft command with the process's arguments, and exits.
 func Main() { os.Exit(cli.Main(os.Args[1:])) }
-
-// UseWeakPasswordHashes makes all later password hashes of this process fast to compute, and so to
-// crack. It is for tests that start many servers.
-func UseWeakPasswordHashes() { password.UseCheapHashes() }

@@ -13,7 +13,7 @@ import (
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/launch"
 	"github.com/graft-dev/graft/host/internal/objects"
-	"github.com/graft-dev/graft/host/internal/password"
+	"github.com/graft-dev/graft/internal/password"
 	"github.com/graft-dev/graft/internal/testkit"
 	"github.com/graft-dev/graft/storage"
 )

@@ -12,10 +12,10 @@ import (
 
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
-	"github.com/graft-dev/graft/host/internal/password"
 	"github.com/graft-dev/graft/host/internal/query"
 	"github.com/graft-dev/graft/host/internal/value"
 	"github.com/graft-dev/graft/host/internal/web"
+	"github.com/graft-dev/graft/internal/password"
 	"github.com/graft-dev/graft/storage/graph"
 )
 

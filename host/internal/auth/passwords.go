@@ -15,8 +15,8 @@ import (
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
-	"github.com/graft-dev/graft/host/internal/password"
 	"github.com/graft-dev/graft/host/internal/query"
+	"github.com/graft-dev/graft/internal/password"
 	"github.com/graft-dev/graft/storage/graph"
 )
 

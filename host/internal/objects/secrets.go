@@ -11,9 +11,9 @@ import (
 
 	"github.com/graft-dev/graft/host/internal/config"
 	"github.com/graft-dev/graft/host/internal/fault"
-	"github.com/graft-dev/graft/host/internal/password"
 	"github.com/graft-dev/graft/host/internal/schema"
 	"github.com/graft-dev/graft/host/internal/value"
+	"github.com/graft-dev/graft/internal/password"
 	"github.com/graft-dev/graft/storage/graph"
 )
 
