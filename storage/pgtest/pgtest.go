@@ -7,11 +7,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -25,7 +24,7 @@ import (
 // Server is a PostgreSQL with a temporary data folder.
 type Server struct {
 	programs, dir string
-	port          int
+	port          string
 	process       *exec.Cmd
 	exited        chan struct{}
 	schemas       atomic.Int64
@@ -55,7 +54,7 @@ func Shutdown() {
 func URL(t testing.TB) string {
 	t.Helper()
 	programs := findPrograms(t)
-	shared.once.Do(func() { shared.server, shared.err = create(programs, "fsync = off") })
+	shared.once.Do(func() { shared.server, shared.err = create(programs, testkit.FreeAddress(t), "fsync = off") })
 	if shared.err != nil {
 		t.Fatal(shared.err)
 	}
@@ -65,7 +64,7 @@ func URL(t testing.TB) string {
 // New starts a server for one test, which may crash it and start it again.
 func New(t testing.TB) *Server {
 	t.Helper()
-	server, err := create(findPrograms(t), "")
+	server, err := create(findPrograms(t), testkit.FreeAddress(t), "")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -113,8 +112,8 @@ func findPrograms(t testing.TB) string {
 	return ""
 }
 
-func create(programs, setting string) (_ *Server, err error) {
-	s := &Server{programs: programs}
+func create(programs, address, setting string) (_ *Server, err error) {
+	s := &Server{programs: programs, port: strings.TrimPrefix(address, "127.0.0.1:")}
 	if s.dir, err = os.MkdirTemp("", "graft-postgres-"); err != nil {
 		return nil, err
 	}
@@ -130,15 +129,9 @@ func create(programs, setting string) (_ *Server, err error) {
 	if output, err := initdb.CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("initdb: %w\n%s", err, output)
 	}
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		return nil, err
-	}
-	s.port = listener.Addr().(*net.TCPAddr).Port
 	settings := "listen_addresses = '127.0.0.1'\nunix_socket_directories = ''\nmax_connections = 300\n" + setting + "\n"
 	// initdb has made this file, so it keeps its owner.
-	err = os.WriteFile(filepath.Join(s.dir, "data", "postgresql.auto.conf"), []byte(settings), 0o600)
-	if err = errors.Join(err, listener.Close()); err != nil {
+	if err := os.WriteFile(filepath.Join(s.dir, "data", "postgresql.auto.conf"), []byte(settings), 0o600); err != nil {
 		return nil, err
 	}
 	return s, s.start()
@@ -151,7 +144,7 @@ func (s *Server) command(program string, args ...string) (*exec.Cmd, error) {
 }
 
 func (s *Server) start() error {
-	cmd, err := s.command("postgres", "-p", strconv.Itoa(s.port))
+	cmd, err := s.command("postgres", "-p", s.port)
 	if err != nil {
 		return err
 	}
@@ -184,7 +177,7 @@ func (s *Server) start() error {
 }
 
 func (s *Server) baseURL() string {
-	return fmt.Sprintf("postgres://graft@127.0.0.1:%d/postgres?sslmode=disable&connect_timeout=30", s.port)
+	return fmt.Sprintf("postgres://graft@127.0.0.1:%s/postgres?sslmode=disable&connect_timeout=30", s.port)
 }
 
 func (s *Server) exec(sql string) error {

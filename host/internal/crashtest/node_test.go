@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -15,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/graft-dev/graft/internal/testkit"
 	"github.com/graft-dev/graft/storage/pgtest"
 )
 
@@ -87,10 +87,7 @@ type node struct {
 // startNode serves a data folder. The options are further flags.
 func startNode(t testing.TB, dir string, options ...string) *node {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	must(t, listener.Close())
-	n := &node{t: t, address: listener.Addr().String(), dir: dir}
+	n := &node{t: t, address: testkit.FreeAddress(t), dir: dir}
 	n.args = append([]string{"serve", "--data", dir, "--listen", n.address}, options...)
 	t.Cleanup(n.kill)
 	n.start()
