@@ -11,9 +11,10 @@ import (
 // on any node, at most one returns true, and none does once a later time has been claimed.
 // Pass the time that the schedule names, not the clock's.
 func Claim(ctx context.Context, store Store, tenant, job string, due time.Time) (bool, error) {
-	for alone := false; ; alone = true {
+	for tries := 0; ; tries++ {
+		alone := tries > 0
 		won, err := tryClaim(ctx, store, []byte("claim\x00"+tenant+"\x00"+job), due.UnixNano(), alone)
-		if !errors.Is(err, ErrConflict) {
+		if !errors.Is(err, ErrConflict) || alone && !AwaitRetry(ctx, tries) {
 			return won && err == nil, err
 		}
 	}

@@ -113,8 +113,8 @@ func (t *pgTenant) closeGate(ctx context.Context) (open func(), err error) {
 }
 
 func (s *postgresStore) DropTenant(ctx context.Context, tenant string) error {
-	for {
-		if err := s.tryDrop(ctx, tenant); !errors.Is(err, ErrConflict) {
+	for tries := 1; ; tries++ {
+		if err := s.tryDrop(ctx, tenant); !errors.Is(err, ErrConflict) || !AwaitRetry(ctx, tries) {
 			return err
 		}
 	}

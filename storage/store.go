@@ -82,7 +82,8 @@ type TxOptions struct {
 	// Alone holds back the commits of the tenant's other writers until this transaction ends,
 	// so that it cannot conflict. Readers and other tenants go on. Its holder must not wait for
 	// another writing transaction of the same tenant. PostgreSQL may still, rarely, report a
-	// conflict with the commit just before, which it has shown but not yet marked as finished.
+	// conflict with the commit just before, which it has shown but not yet marked as finished:
+	// see AwaitRetry.
 	Alone bool
 	// ReadOnly refuses writes, and spares the store from tracking what is read.
 	ReadOnly bool

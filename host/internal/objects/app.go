@@ -17,11 +17,8 @@ import (
 // DefaultTenant is the tenant whose admins are the operators.
 const DefaultTenant = "default"
 
-// A conflicting transaction is run again, from the attempt aloneFrom on with other writers held back.
-const (
-	aloneFrom   = 3
-	maxAttempts = 8
-)
+// sharedAttempts is after how many conflicts a transaction runs with other writers held back.
+const sharedAttempts = 3
 
 // App is one tenant's application. It is safe for concurrent use.
 type App struct {
@@ -89,14 +86,18 @@ type Origin struct {
 	Shared *Locals
 	// IgnoreQuota lets the server's own bookkeeping be stored in a full tenant.
 	IgnoreQuota bool
+
+	// afterCommit is true if the request's own transaction has been committed.
+	afterCommit bool
 }
 
-// Run calls fn in a transaction and commits it, unless fn fails. After a conflict it calls fn
-// again in a new one, so fn must have no effect outside the transaction: see Tx.AfterCommit and
-// Tx.MarkExternal. fn must not call Run; Tx.Finally can.
+// Run calls fn in a transaction and commits it, unless fn fails or code has set an error status
+// (see Tx.SetStatus). After a conflict it calls fn again in a new one, so fn must have no effect
+// outside the transaction: see Tx.AfterCommit and Tx.MarkExternal.
+// fn must not call Run; Tx.Finally can.
 func (a *App) Run(ctx context.Context, origin Origin, fn func(*Tx) error) error {
 	for attempt := 1; ; attempt++ {
-		options := storage.TxOptions{Alone: attempt > aloneFrom}
+		options := storage.TxOptions{Alone: attempt > sharedAttempts}
 		if !origin.IgnoreQuota {
 			options.Quota = a.Settings().Storage
 		}
@@ -106,8 +107,8 @@ func (a *App) Run(ctx context.Context, origin Origin, fn func(*Tx) error) error 
 		}
 		tx := newTx(ctx, a, store, origin)
 		err = tx.run(fn)
-		if !errors.Is(err, storage.ErrConflict) || tx.external || attempt == maxAttempts {
-			tx.conclude(err == nil)
+		if !errors.Is(err, storage.ErrConflict) || tx.external || options.Alone && !storage.AwaitRetry(ctx, attempt-sharedAttempts) {
+			tx.conclude()
 			return err
 		}
 	}

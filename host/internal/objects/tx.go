@@ -2,6 +2,7 @@ package objects
 
 import (
 	"context"
+	"net/http"
 	"slices"
 
 	"github.com/graft-dev/graft/host/internal/fault"
@@ -35,6 +36,11 @@ type Tx struct {
 	rights   *rights
 	readOnly bool
 	external bool
+	// follows is Origin.afterCommit.
+	follows bool
+	// statusSet is true once code has chosen the response's status.
+	statusSet bool
+	committed bool
 	// notionDepth counts the Notion properties being read through one another.
 	notionDepth int
 	// restored counts the objects that were given their creation date.
@@ -65,7 +71,7 @@ type InputOptions struct {
 
 func newTx(ctx context.Context, app *App, store storage.Tx, origin Origin) *Tx {
 	tx := &Tx{App: app, Request: origin.Request, Response: origin.Response, Locale: origin.Locale, Shared: origin.Shared,
-		ctx: ctx, store: store, graph: graph.New(store)}
+		follows: origin.afterCommit, ctx: ctx, store: store, graph: graph.New(store)}
 	if tx.Shared == nil {
 		tx.Shared = &tx.firstShared
 	}
@@ -95,7 +101,7 @@ func (tx *Tx) run(fn func(*Tx) error) error {
 }
 
 func (tx *Tx) commit() error {
-	if err := tx.Finish(); err != nil {
+	if err := tx.Finish(); err != nil || tx.IsRefused() {
 		return err
 	}
 	if err := tx.publishParts(); err != nil {
@@ -111,11 +117,13 @@ func (tx *Tx) commit() error {
 	if err := tx.Err(); err != nil {
 		return err
 	}
-	return tx.store.Commit()
+	err := tx.store.Commit()
+	tx.committed = err == nil
+	return err
 }
 
-func (tx *Tx) conclude(committed bool) {
-	for i := 0; committed && i < len(tx.afterCommit); i++ {
+func (tx *Tx) conclude() {
+	for i := 0; tx.committed && i < len(tx.afterCommit); i++ {
 		tx.afterCommit[i]()
 	}
 	for _, fn := range tx.finally {
@@ -128,8 +136,20 @@ func (tx *Tx) Context() context.Context { return tx.ctx }
 
 // Origin describes this transaction for one that follows its commit.
 func (tx *Tx) Origin() Origin {
-	return Origin{Caller: tx.Caller(), Request: tx.Request, Response: tx.Response, Locale: tx.Locale, Shared: tx.Shared}
+	return Origin{Caller: tx.Caller(), Request: tx.Request, Response: tx.Response, Locale: tx.Locale, Shared: tx.Shared, afterCommit: true}
 }
+
+// SetStatus sets the response's status for user code. A request that fails has no effect, so with an
+// error status the transaction ends without a commit, though App.Run returns nil and the response
+// stays. For the same reason, a transaction that follows the commit cannot set one.
+func (tx *Tx) SetStatus(status int) {
+	if tx.Response != nil && (!tx.follows || status < http.StatusBadRequest) {
+		tx.Response.Status, tx.statusSet = status, true
+	}
+}
+
+// IsRefused reports whether the response has an error status that came from SetStatus.
+func (tx *Tx) IsRefused() bool { return tx.statusSet && tx.Response.Status >= http.StatusBadRequest }
 
 // Schema returns the schema that the transaction began with.
 func (tx *Tx) Schema() *schema.Schema { return tx.view.schema }

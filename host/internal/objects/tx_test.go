@@ -1,12 +1,14 @@
 package objects_test
 
 import (
+	"context"
 	"errors"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/graft-dev/graft/host/internal/fault"
 	"github.com/graft-dev/graft/host/internal/objects"
@@ -123,6 +125,35 @@ func TestAnExternalEffectIsNotRepeated(t *testing.T) {
 	attempts, err := interleave(t, app, bump, bump)
 	if attempts != 1 || !errors.Is(err, storage.ErrConflict) || fault.From(err).Code != 409 {
 		t.Errorf("%d attempts, %v", attempts, err)
+	}
+}
+
+// stubborn refuses all commits until a moment, as PostgreSQL does while the commit before is unfinished.
+type stubborn struct {
+	storage.Store
+	until time.Time
+}
+
+type doomedTx struct{ storage.Tx }
+
+func (doomedTx) Commit() error { return storage.ErrConflict }
+
+func (s stubborn) Begin(ctx context.Context, tenant string, options storage.TxOptions) (storage.Tx, error) {
+	tx, err := s.Store.Begin(ctx, tenant, options)
+	if time.Now().Before(s.until) {
+		tx = doomedTx{tx}
+	}
+	return tx, err
+}
+
+func TestConflictsThatLastAWhileAreWaitedOut(t *testing.T) {
+	app, counter := counterApp(t)
+	store, bump := app.Store, func(tx *objects.Tx) error { return tx.Get(counter).Set("n", 1) }
+	app.Store = stubborn{store, time.Now().Add(200 * time.Millisecond)}
+	must(t, app.RunAsSuperuser(t.Context(), bump))
+	app.Store = stubborn{store, time.Now().Add(time.Hour)}
+	if err := app.RunAsSuperuser(t.Context(), bump); !errors.Is(err, storage.ErrConflict) {
+		t.Errorf("endless conflicts gave %v", err)
 	}
 }
 

@@ -16,7 +16,7 @@ const maxProblems = 1000
 // Finish runs the Create and Save events and the validation for what has changed so far. The commit
 // does it too; a caller does it to see the outcome before it writes its answer.
 func (tx *Tx) Finish() error {
-	if tx.finishing || len(tx.queue) == 0 {
+	if tx.finishing || len(tx.queue) == 0 || tx.IsRefused() {
 		return tx.Err()
 	}
 	tx.finishing = true

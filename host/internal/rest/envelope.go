@@ -29,6 +29,10 @@ func Respond(r *kernel.RESTCall, result kernel.Result, started time.Time) error 
 		return err
 	}
 	status := cmp.Or(result.Status, r.Response.Status, http.StatusOK)
+	if r.Tx.IsRefused() {
+		status = r.Response.Status
+		r.Response.Headers.Delete("Location") // Nothing is created.
+	}
 	switch {
 	case r.Method == http.MethodGet && !result.Raw && strings.Contains(r.Request.Header("Accept"), "text/html"):
 		sendPage(r, status, w)

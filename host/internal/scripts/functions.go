@@ -86,7 +86,7 @@ func init() {
 		}),
 		function("getRequestHeader(name)", "A header of the request, or null. Plugins do not see credentials.", getRequestHeader),
 		function("setResponseHeader(name, v)", "Sets a header of the response.", setResponseHeader),
-		function("setResponseCode(status)", "Sets the status of the response. The request commits whatever the status: to fail, use `assert`.", setResponseCode))
+		function("setResponseCode(status)", "Sets the status of the response. From 400 on, the answer is still sent, but the request stores nothing.", setResponseCode))
 }
 
 func toJSON(f *frame, args []any) (any, error) {

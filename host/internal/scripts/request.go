@@ -220,8 +220,6 @@ func setResponseCode(f *frame, args []any) (any, error) {
 	if status < 200 || status > 599 {
 		return nil, fault.Unprocessable("setResponseCode: %.20q is not a status from 200 to 599", Text(args[0]))
 	}
-	if f.tx.Response != nil {
-		f.tx.Response.Status = int(status)
-	}
+	f.tx.SetStatus(int(status))
 	return nil, nil
 }

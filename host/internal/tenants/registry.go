@@ -55,10 +55,6 @@ func readRecords(tx storage.Tx) (map[string]record, error) {
 	return records, scan.Close()
 }
 
-// maxAttempts bounds the tries of one write. On PostgreSQL, even a transaction that runs alone can
-// conflict with the commit just before it.
-const maxAttempts = 8
-
 // write replaces a record with what decide returns, or for nil removes it. It may call decide again.
 func (m *manager) write(ctx context.Context, name string, decide func(all map[string]record) (*record, error)) error {
 	for attempt := 1; ; attempt++ {
@@ -66,10 +62,9 @@ func (m *manager) write(ctx context.Context, name string, decide func(all map[st
 		if err == nil {
 			return m.refresh(ctx)
 		}
-		if !errors.Is(err, storage.ErrConflict) || attempt == maxAttempts {
+		if !errors.Is(err, storage.ErrConflict) || !storage.AwaitRetry(ctx, attempt) {
 			return err
 		}
-		time.Sleep(time.Duration(attempt) * time.Millisecond)
 	}
 }
 
