@@ -35,7 +35,7 @@ func Parse(text []byte) (any, error) { return (&parser{text: string(text)}).docu
 
 // ParseLenient is Parse, but also accepts unquoted keys, unquoted strings without spaces, single
 // quotes, comments and trailing commas. An unquoted id is a string, even if it looks like a number,
-// and so is a number too large for a float64.
+// and so is a number too large for a float64, or a whole one with more digits than either type holds.
 func ParseLenient(text []byte) (any, error) {
 	return (&parser{text: string(text), lenient: true}).document()
 }
@@ -143,7 +143,7 @@ func (p *parser) value() (any, error) {
 	if p.lenient && len(word) == 32 && strings.Trim(word, "0123456789abcdefABCDEF") == "" {
 		return word, nil
 	}
-	if number, ok := parseNumber(word); ok && (!p.lenient || !isInfinite(number)) {
+	if number, ok := parseNumber(word); ok && (!p.lenient || !isLostIn(number, word)) {
 		return number, nil
 	}
 	if !p.lenient {
@@ -323,9 +323,10 @@ func parseNumber(word string) (any, bool) {
 	return number, true
 }
 
-func isInfinite(number any) bool {
+// isLostIn reports whether a number is an infinity, or a whole one that lacks digits of its text.
+func isLostIn(number any, word string) bool {
 	f, _ := number.(float64)
-	return math.IsInf(f, 0)
+	return math.IsInf(f, 0) || math.Abs(f) >= 1<<63 && !strings.ContainsAny(word, ".eE") && string(AppendFloat(nil, f)) != word
 }
 
 func skipDigits(text string) (rest string, count int) {
