@@ -179,6 +179,7 @@
     group: (/** @type {unknown[]} */ ...parts) => ask("js.text", root, "", ...parts),
     /** @param {string} name @param {unknown[]} args */
     predicate: (name, ...args) => ask("js.predicate", root, name, ...args),
+    replace: (/** @type {unknown[]} */ ...args) => ask("js.replace", root, "", ...args),
     /** @param {unknown} target @param {string} name @param {unknown[]} args */
     invoke(target, name, ...args) {
       if (target === null) return null;

@@ -56,6 +56,7 @@ const (
 	OpLink      = "js.link"      // adds the first list to a to-many property and removes the second
 	OpFunction  = "js.function"  // calls the built-in function that the key names
 	OpPredicate = "js.predicate" // makes the predicate that the key names
+	OpReplace   = "js.replace"   // is replace, with a map of loop variables as a third value
 	OpText      = "js.text"      // concatenates the values as text
 	OpBecome    = "js.become"    // acts as the given user, or as superuser without one
 	OpRestore   = "js.restore"   // undoes the last OpBecome

@@ -7,10 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/graft-dev/graft/abi"
 	"github.com/graft-dev/graft/host/internal/builtins"
 	"github.com/graft-dev/graft/host/internal/fault"
-	"github.com/graft-dev/graft/host/internal/markup"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/output"
 	"github.com/graft-dev/graft/host/internal/sandbox"
@@ -19,12 +17,8 @@ import (
 	"github.com/graft-dev/graft/storage/graph"
 )
 
-const (
-	// maxProblems is how many calls of error one run keeps.
-	maxProblems = 1000
-	// maxTemplates is how many different blocks replace compiles in one transaction.
-	maxTemplates = 10_000
-)
+// maxProblems is how many calls of error one run keeps.
+const maxProblems = 1000
 
 type implementation func(f *frame, args []any) (any, error)
 
@@ -59,7 +53,7 @@ func init() {
 			return ok, nil
 		}))
 	builtins.Register(builtins.GroupText,
-		function("replace(template, node)", "Evaluates the template's `${...}` parts with the node as `this`. The template is code: never take it from a request.", replace))
+		function("replace(template, node)", "Evaluates the template's `${...}` parts with the node as `this`. They also see `data`, `accumulator`, `value` and `input`. The template is code: never take it from a request.", replace))
 	builtins.Register(builtins.GroupFormats,
 		function("toJson(v[, view])", "JSON text, with nodes in the view (`public`).", toJSON))
 	builtins.Register(builtins.GroupRequest,
@@ -80,7 +74,7 @@ func init() {
 		function("localize(key[, domain])", "The Localization for the locale or its language, in the domain or in none; else the key.", localize),
 		function("setLocale(locale)", "Sets the locale for the rest of the request.", func(f *frame, args []any) (any, error) {
 			if args[0] != nil {
-				f.tx.Locale, f.localeIsSet = Text(args[0]), true
+				f.tx.Locale = Text(args[0])
 			}
 			return nil, nil
 		}),
@@ -192,50 +186,4 @@ func sleep(f *frame, args []any) (any, error) {
 	}
 	const longest = 1e12
 	return nil, f.guests.Sleep(time.Duration(min(millis, longest) * float64(time.Millisecond)))
-}
-
-func replace(f *frame, args []any) (any, error) {
-	if args[0] == nil {
-		return nil, nil
-	}
-	env := Env{Kind: abi.KindPage, Args: f.Args, Scope: f.Scope}
-	switch this := args[1].(type) {
-	case nil:
-	case *value.Map:
-		env.Scope = Vars{"this": this}
-	default:
-		var err error
-		if env.This, err = f.nodeArg("replace", this); err != nil {
-			return nil, err
-		}
-	}
-	template := markup.NewText(Text(args[0]), true)
-	var out []byte
-	err := template.Render(&out, markup.InText, func(block int, _ markup.Context) (bool, error) {
-		code, err := f.template(template.Scripts[block])
-		if err != nil {
-			return false, err
-		}
-		result, err := f.run(&frame{Env: env, code: code})
-		out = builtins.AppendText(out, result)
-		return result == nil, cmp.Or(err, f.guests.CheckSize(len(out)))
-	})
-	return string(out), err
-}
-
-// template gives the code of a block in a template, which a loop may evaluate many times.
-func (s *session) template(source string) (*Code, error) {
-	code := s.templates[source]
-	if code == nil {
-		if s.templates == nil {
-			s.templates = map[string]*Code{}
-		}
-		s.templateBytes += len(source)
-		if len(s.templates) == maxTemplates || s.templateBytes > 4*maxSource {
-			return nil, s.guests.Fail(abi.TokenMemoryLimit, "the code evaluates too many different templates")
-		}
-		code = Compile("template", source, Block)
-		s.templates[source] = code
-	}
-	return code, nil
 }

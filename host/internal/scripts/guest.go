@@ -177,6 +177,9 @@ func (f *frame) operate(op string, target any, key string, args []any) (any, err
 		})
 	case javascript.OpPredicate:
 		return newPredicate(key, args)
+	case javascript.OpReplace:
+		loop, _ := argument(args, 2).(*value.Map)
+		return f.fillTemplate(argument(args, 0), argument(args, 1), loop)
 	case javascript.OpText:
 		return joinText(args), nil
 	case javascript.OpBecome:

@@ -156,7 +156,7 @@ func (s *session) runAfterMethods(origin objects.Origin, calls []afterCall) {
 	app := s.tx.App
 	err := app.Run(context.WithoutCancel(s.tx.Context()), origin, func(tx *objects.Tx) error {
 		after := sessionOf(tx)
-		after.isAfterCommit, after.localeIsSet = true, s.localeIsSet
+		after.isAfterCommit = true
 		after.inheritRequestStore(s.requestStore)
 		for _, call := range calls {
 			after.runAfterCall(call)

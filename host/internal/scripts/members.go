@@ -158,6 +158,9 @@ func (f *frame) keyword(name string) (v any, isConstant, ok bool) {
 
 // constant gives a name of the scope, or a keyword of this run. A caller's scope hides none of those.
 func (f *frame) constant(name string) (any, bool) {
+	if v, ok := f.borrowed[name]; ok {
+		return v, true
+	}
 	if f.Scope == nil {
 		return f.ownKeyword(name)
 	}

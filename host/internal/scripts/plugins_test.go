@@ -155,6 +155,18 @@ func TestAPluginNeverSeesSecrets(t *testing.T) {
 	}
 }
 
+func TestAPluginNeverSeesCredentials(t *testing.T) {
+	p := startProbe(t)
+	p.Admin.Create("ResourceAccess", `{"signature": "relay", "flags": 64}`)
+	ask := func(header string) *apptest.Response {
+		return p.Anonymous.With(header, "secret").Must("POST", "~/relay", `{"op":"function","arg":{"name":"getRequestHeader","args":["`+header+`"]}}`)
+	}
+	ask("X-Other").Expect("result", "secret")
+	for _, header := range []string{"Authorization", "X-StructrSessionToken", "X-Password", "Cookie", "Refresh-Token", "refresh_token"} {
+		ask(header).Expect("result", "[]")
+	}
+}
+
 func TestFunctionsCannotGetAroundTheAllowList(t *testing.T) {
 	p := startProbe(t)
 	p.Admin.Must("PATCH", "/structr/plugins/probe", `{"allow": {"operations": ["function", "find"], "types": ["Task"]}}`)

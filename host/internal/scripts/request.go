@@ -38,15 +38,8 @@ func (f *frame) Context() context.Context {
 	return f.deadline
 }
 
-// Locale is the locale that code has set, else the request's _locale, else the caller's.
-func (f *frame) Locale() string {
-	if f.tx.Request != nil && !f.localeIsSet {
-		if asked := f.tx.Request.Param("_locale"); asked != "" {
-			return asked
-		}
-	}
-	return cmp.Or(f.tx.Locale, defaultLocale)
-}
+// Locale is the locale that code has set, else the request's.
+func (f *frame) Locale() string { return cmp.Or(f.tx.Locale, defaultLocale) }
 
 // MaxBytes is the output limit.
 func (f *frame) MaxBytes() int { return int(f.guests.Limits().Output) }
@@ -192,7 +185,7 @@ func getRequestHeader(f *frame, args []any) (any, error) {
 }
 
 // credentialHeaders are hidden from plugins, which could use them to get past their allow list.
-var credentialHeaders = []string{"authorization", "cookie", "proxy-authorization", "x-password", "refresh-token", "refresh_token"}
+var credentialHeaders = []string{"authorization", "cookie", "proxy-authorization", "x-password", "x-structrsessiontoken", "refresh-token", "refresh_token"}
 
 // framingHeaders are the server's: a wrong value would corrupt the connection.
 var framingHeaders = []string{"content-length", "transfer-encoding", "connection", "upgrade", "trailer"}

@@ -121,7 +121,6 @@ type session struct {
 
 	// privilegedFor is the user whose code is running as superuser.
 	privilegedFor    *objects.Object
-	localeIsSet      bool
 	client           *outbound.Client
 	request          *requestParameters
 	requestStore     *requestStore
@@ -164,6 +163,8 @@ type frame struct {
 	plugin *sandbox.Function
 	// inherited is true if Scope is that of a caller.
 	inherited bool
+	// borrowed holds what a block of replace sees of the code around it.
+	borrowed Vars
 
 	// batch is set if the code runs on many rows.
 	batch *batch

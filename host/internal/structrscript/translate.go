@@ -172,11 +172,26 @@ func (t *translator) call(e, name *Expr, inQuery bool) {
 		t.loop(e)
 	case !t.isFunction(e.Name):
 		t.fail(e, "there is no function %s", e.Name)
+	case e.Name == "replace" && len(e.Args) == 2 && len(t.variables) > 0:
+		t.replaceInLoop(e)
 	case len(e.Args) > 0 && Shortcuts[e.Name] == len(e.Args):
 		t.helper(e, e.Name, false, e.Args...)
 	default:
 		t.helper(e, "builtin", slices.Contains(finders, fold(e.Name)), append([]*Expr{name}, e.Args...)...)
 	}
+}
+
+// replaceInLoop hands the loop variables to the template, which is compiled on its own.
+func (t *translator) replaceInLoop(e *Expr) {
+	t.mark(e)
+	t.write("s.replace(")
+	for _, arg := range e.Args {
+		t.expr(arg, false)
+		t.write(",")
+	}
+	t.write("{" + strings.Join(t.variables, ",") + "}")
+	t.mark(e)
+	t.write(")")
 }
 
 func (t *translator) choice(e *Expr, inQuery bool) {
