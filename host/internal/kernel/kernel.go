@@ -170,7 +170,7 @@ func (k *Kernel) App(ctx context.Context, name string) (*objects.App, error) {
 	}
 	log := k.Log
 	if name != objects.DefaultTenant {
-		log = log.With("tenant", name)
+		log = tenantLog(log, name)
 	}
 	app := objects.NewApp(name, k.Model, k.Store, k.Config, log)
 	if k.Settings != nil {
