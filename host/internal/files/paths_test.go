@@ -63,13 +63,3 @@ func TestManyFilesOfOneNameTakeLinearWork(t *testing.T) {
 	oldest := app.Admin.Get("~/File?_pageSize=1").Text("result.0.id")
 	app.Admin.Get("~/File?path=/few").Expect("result.*.id", `["`+oldest+`"]`)
 }
-
-func TestOnlyAdminsMakeAFilePartOfTheApp(t *testing.T) {
-	app := apptest.Start(t)
-	ann := withAnn(app)
-	own := upload(ann, file("f.html", "x"))
-	ann.Must("PUT", "~/File/"+own, object{"name": "g.html", "includeInFrontendExport": false})
-	ann.Do("PUT", "~/File/"+own, object{"includeInFrontendExport": true}).Want(422)
-	ann.Do("POST", "~/Folder", object{"name": "mine", "includeInFrontendExport": true}).Want(422)
-	app.Admin.Must("PUT", "~/File/"+own, object{"includeInFrontendExport": true})
-}

@@ -35,7 +35,7 @@ func defineTypes(m *objects.Model) {
 	entry := []schema.PropertyDef{
 		{Name: "name", Type: "String", NotNull: true, Indexed: true},
 		{Name: "path", Type: "String", ReadOnly: true, Indexed: true},
-		{Name: "includeInFrontendExport", Type: "Boolean", AdminOnly: true},
+		{Name: "includeInFrontendExport", Type: "Boolean"},
 	}
 	parentID := schema.PropertyDef{Name: "parentId", Type: "IdNotion", Format: "parent", Indexed: true}
 	file := []schema.PropertyDef{
