@@ -9,6 +9,7 @@ import (
 
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
+	"github.com/graft-dev/graft/host/internal/pages"
 	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/host/internal/value"
 	"github.com/graft-dev/graft/storage/graph"
@@ -124,7 +125,10 @@ func (x *exporter) exportFolder(s section) {
 			}
 			fields := x.object(o, s.kind, at)
 			if s.kind == pageKind {
-				x.folder[at.base+".html"] = []byte(strings.TrimLeft(o.Text("source"), "\uFEFF"))
+				text, asHTML := pages.Export(o)
+				if x.folder[at.base+".html"] = []byte(text); asHTML {
+					fields.Set(asHTMLKey, true)
+				}
 			}
 			if fields.Len() > 0 || x.folder[at.base+".js"] == nil && s.kind != pageKind {
 				x.folder[at.base+".json"] = formatJSON(fields)

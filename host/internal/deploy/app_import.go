@@ -167,6 +167,10 @@ func (im *importer) build(entries []*entry) error {
 }
 
 func (im *importer) create(e *entry) (err error) {
+	asHTML := e.kind == pageKind && e.fields.Get(asHTMLKey) == true
+	if asHTML || e.kind == pageKind && e.fields.Get(asHTMLKey) == false {
+		e.fields.Delete(asHTMLKey)
+	}
 	t, err := e.checkedType(im.tx.Schema())
 	if err != nil {
 		return err
@@ -187,8 +191,13 @@ func (im *importer) create(e *entry) (err error) {
 	if e.kind == typeKind || e.kind == relationshipKind || e.kind == propertyKind {
 		im.culprits.bySchemaName[e.schemaName()] = e
 	}
-	e.object, err = im.tx.Create(t.Name, input)
-	return err
+	if asHTML {
+		input.Delete("contentType") // it decides how the source is read
+	}
+	if e.object, err = im.tx.Create(t.Name, input); err != nil || !asHTML {
+		return err
+	}
+	return e.object.Set("contentType", e.fields.Get("contentType"))
 }
 
 // schemaName is what the schema compiler calls a type, a relationship or a property.

@@ -184,7 +184,8 @@ func TestAUsersUploadStaysSandboxedInTheApp(t *testing.T) {
 	app, second := apptest.Start(t), apptest.Start(t).Admin
 	app.Admin.Create("User", "{name: ann, password: ann-password}")
 	ann := app.As("ann", "ann-password")
-	app.Admin.Must(http.MethodPut, "~/File/"+uploadFile(ann, "anns.html", "<script></script>"), "{includeInFrontendExport: true}")
+	app.Admin.Create("ResourceAccess", "{signature: 'File/_id', flags: 2}")
+	ann.Must(http.MethodPut, "~/File/"+uploadFile(ann, "anns.html", "<script></script>"), "{includeInFrontendExport: true}")
 	app.Admin.Must(http.MethodPut, "~/File/"+uploadFile(app.Admin, "own.html", "<script></script>"), "{includeInFrontendExport: true}")
 	exported := download(t, app.Admin, "mode=app")
 	upload(t, second, "app", exported).Want(200)
@@ -202,4 +203,16 @@ func TestAVirtualTypeStaysOutOfOpenAPI(t *testing.T) {
 	admin.Create("VirtualType", "{name: Memo, sourceType: Note, includeInOpenAPI: false}")
 	upload(t, admin, "app", download(t, admin, "mode=app")).Want(200)
 	admin.Get("/structr/openapi/schema.json").Expect("paths./Memo", "null").Expect("paths./Note.get.tags", `["Note"]`)
+}
+
+func TestTreesThatSourceDidNotMakeGiveTheSameBytesAgain(t *testing.T) {
+	admin := apptest.Start(t).Admin
+	admin.Create("Page", `{name: feed, contentType: "application/xml", children: [{type: DOMElement, tag: feed, children: [{type: Content, content: "a"}]}]}`)
+	admin.Create("Page", `{name: plain, contentType: "text/plain", source: "<b>"}`)
+	exported := download(t, admin, "mode=app")
+	if got := string(exported["pages/plain.html"]); got != "<b>" {
+		t.Errorf("plain text is exported as %q", got)
+	}
+	upload(t, admin, "app", exported).Want(200)
+	expectSameFiles(t, download(t, admin, "mode=app"), exported)
 }

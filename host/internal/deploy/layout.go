@@ -19,6 +19,8 @@ const (
 	filesFolder   = "files"
 	filesList     = "files.json"
 	grantsKey     = "grantedTo"
+	// asHTMLKey marks a page of another content type whose file is read as a tree of nodes all the same.
+	asHTMLKey = "$parseAsHtml"
 )
 
 // kind says how the objects of one type are written in an app folder. Export and import both

@@ -2,6 +2,7 @@ package pages
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/graft-dev/graft/host/internal/builtins"
 	"github.com/graft-dev/graft/host/internal/markup"
@@ -58,21 +59,41 @@ func readSource(o *objects.Object) any {
 }
 
 func sourceOf(page *objects.Object) string {
-	nodes := toMarkup(page, 1)
+	nodes := toMarkup(page, 1, hasLastingID)
 	if !isHTML(page) && len(nodes) == 1 && nodes[0].Kind == markup.Template {
 		return nodes[0].Content
 	}
 	return markup.Write(nodes)
 }
 
-// toMarkup gives the children that the caller may see.
-func toMarkup(parent *objects.Object, depth int) (nodes []*markup.Node) {
+// Export gives a text from which an import rebuilds a page's whole tree. Unlike source, it has the id of
+// every node that somebody has made by itself. asHTML is true if the page is not HTML, but the text must
+// be written to it as if it were: the plain text of one Template would lose something.
+func Export(page *objects.Object) (text string, asHTML bool) {
+	nodes := toMarkup(page, 1, func(o *objects.Object) bool { return o.Get("createdBy") != nil || hasLastingID(o) })
+	if isHTML(page) || len(nodes) == 0 {
+		return strings.TrimLeft(markup.Write(nodes), byteOrderMark), false
+	}
+	if n := nodes[0]; len(nodes) == 1 && n.Kind == markup.Template && n.Meta == nil && n.Children == nil &&
+		!strings.HasPrefix(n.Content, byteOrderMark) && markup.CheckBlocks(n.Content) == nil {
+		return n.Content, false
+	}
+	return strings.TrimLeft(markup.Write(nodes), byteOrderMark), true
+}
+
+// byteOrderMark is dropped from the start of a file that is imported.
+const byteOrderMark = "\uFEFF"
+
+func hasLastingID(o *objects.Object) bool { return o.Stored(fixedIDKey) == true || isLinked(o) }
+
+// toMarkup gives the children that the caller may see, with the ids of those that needsID picks.
+func toMarkup(parent *objects.Object, depth int, needsID func(*objects.Object) bool) (nodes []*markup.Node) {
 	if depth > maxLineage {
 		return nil
 	}
 	for _, o := range parent.Many("children") {
 		n := &markup.Node{Kind: kindOf(o), Tag: o.Text("tag"), Content: o.Text("content"),
-			Attributes: attributesOf(o), Children: toMarkup(o, depth+1)}
+			Attributes: attributesOf(o), Children: toMarkup(o, depth+1, needsID)}
 		if shared := o.One("sharedComponent"); shared != nil {
 			n.Kind, n.Content = markup.Component, referenceTo(shared)
 		}
@@ -80,7 +101,7 @@ func toMarkup(parent *objects.Object, depth int) (nodes []*markup.Node) {
 			nodes = append(nodes, n.Children...) // That is all that such an element renders.
 			continue
 		}
-		n.Meta = metaOf(o, n.Kind)
+		n.Meta = metaOf(o, n.Kind, needsID(o))
 		nodes = append(nodes, n)
 	}
 	return nodes
@@ -106,8 +127,8 @@ func isMeta(p *schema.Property) bool {
 	return p.IsStored() && !p.Secret && !p.ReadOnly && p.Name != "tag" && p.Name != "content"
 }
 
-func metaOf(o *objects.Object, kind markup.Kind) (meta []markup.Attribute) {
-	if o.Stored(fixedIDKey) == true || isLinked(o) {
+func metaOf(o *objects.Object, kind markup.Kind, withID bool) (meta []markup.Attribute) {
+	if withID {
 		meta = append(meta, markup.Attribute{Name: "id", Value: o.ID().String()})
 	}
 	if kind != markup.Component && o.Type().Name != typeOfKind[kind] {
