@@ -9,7 +9,6 @@ import (
 
 	"github.com/graft-dev/graft/host/internal/kernel"
 	"github.com/graft-dev/graft/host/internal/objects"
-	"github.com/graft-dev/graft/host/internal/pages"
 	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/host/internal/value"
 	"github.com/graft-dev/graft/storage/graph"
@@ -21,7 +20,7 @@ func (d *Service) exportApp(tx *objects.Tx) (Folder, error) {
 		return nil, err
 	}
 	x := &exporter{tx: tx, sandbox: d.sandbox, folder: Folder{markerFile: formatJSON(marker(appContent))}, names: namer{}, ids: identities{},
-		nested: map[*kind]map[string][]*objects.Object{}, references: newReferences(tx)}
+		nested: map[*kind]map[string][]*objects.Object{}, references: newReferences(tx), pageOrder: pageOrder(all(tx, pageKind.typeName))}
 	for _, s := range slices.Concat(schemaSections, otherSections) {
 		if s.kind.key == "" {
 			x.exportList(s)
@@ -44,6 +43,7 @@ type exporter struct {
 	// nested holds the objects of each kind by what they are nested in: see holderOf.
 	nested     map[*kind]map[string][]*objects.Object
 	references *references
+	pageOrder  map[graph.ID]int64
 }
 
 // spot is where an object stands in the folder.
@@ -125,10 +125,7 @@ func (x *exporter) exportFolder(s section) {
 			}
 			fields := x.object(o, s.kind, at)
 			if s.kind == pageKind {
-				text, asHTML := pages.Export(o)
-				if x.folder[at.base+".html"] = []byte(text); asHTML {
-					fields.Set(asHTMLKey, true)
-				}
+				x.exportPage(o, at.base, fields)
 			}
 			if fields.Len() > 0 || x.folder[at.base+".js"] == nil && s.kind != pageKind {
 				x.folder[at.base+".json"] = formatJSON(fields)

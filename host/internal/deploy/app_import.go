@@ -57,6 +57,7 @@ func planApp(folder Folder) (plan appPlan, err error) {
 	if plan.others, err = p.plan(otherSections); err != nil {
 		return plan, err
 	}
+	sortPages(plan.others)
 	if plan.files, err = p.planFiles(); err != nil {
 		return plan, err
 	}
@@ -167,10 +168,6 @@ func (im *importer) build(entries []*entry) error {
 }
 
 func (im *importer) create(e *entry) (err error) {
-	asHTML := e.kind == pageKind && e.fields.Get(asHTMLKey) == true
-	if asHTML || e.kind == pageKind && e.fields.Get(asHTMLKey) == false {
-		e.fields.Delete(asHTMLKey)
-	}
 	t, err := e.checkedType(im.tx.Schema())
 	if err != nil {
 		return err
@@ -191,10 +188,10 @@ func (im *importer) create(e *entry) (err error) {
 	if e.kind == typeKind || e.kind == relationshipKind || e.kind == propertyKind {
 		im.culprits.bySchemaName[e.schemaName()] = e
 	}
-	if asHTML {
+	if e.asHTML {
 		input.Delete("contentType") // it decides how the source is read
 	}
-	if e.object, err = im.tx.Create(t.Name, input); err != nil || !asHTML {
+	if e.object, err = im.tx.Create(t.Name, input); err != nil || !e.asHTML {
 		return err
 	}
 	return e.object.Set("contentType", e.fields.Get("contentType"))

@@ -208,7 +208,8 @@ func TestAVirtualTypeStaysOutOfOpenAPI(t *testing.T) {
 func TestTreesThatSourceDidNotMakeGiveTheSameBytesAgain(t *testing.T) {
 	admin := apptest.Start(t).Admin
 	admin.Create("Page", `{name: feed, contentType: "application/xml", children: [{type: DOMElement, tag: feed, children: [{type: Content, content: "a"}]}]}`)
-	admin.Create("Page", `{name: plain, contentType: "text/plain", source: "<b>"}`)
+	admin.Create("Page", `{name: plain, contentType: "text/plain", source: "<b>", position: 1}`)
+	admin.Create("Page", `{name: another, position: 1}`)
 	exported := download(t, admin, "mode=app")
 	if got := string(exported["pages/plain.html"]); got != "<b>" {
 		t.Errorf("plain text is exported as %q", got)

@@ -23,6 +23,9 @@ type entry struct {
 	fields, links *value.Map
 	parent        *entry
 	object        *objects.Object
+	// asHTML and order are a page's asHTMLKey and orderKey.
+	asHTML bool
+	order  int64
 
 	at place
 	// written is the object in doc, if there is one. files has the fields that come from other files.

@@ -19,8 +19,6 @@ const (
 	filesFolder   = "files"
 	filesList     = "files.json"
 	grantsKey     = "grantedTo"
-	// asHTMLKey marks a page of another content type whose file is read as a tree of nodes all the same.
-	asHTMLKey = "$parseAsHtml"
 )
 
 // kind says how the objects of one type are written in an app folder. Export and import both
@@ -84,7 +82,7 @@ var (
 		links: []string{"triggerElements", "successTargets", "failureTargets"},
 		members: []member{{"parameters", &kind{typeName: "ParameterMapping", key: "parameterName", parent: "actionMapping",
 			links: []string{"inputElement"}}}}}
-	pageKind  = &kind{typeName: "Page", key: "name", links: []string{"layout"}, members: []member{{"actions", actionKind}}}
+	pageKind  = &kind{typeName: "Page", key: "name", links: []string{"layout"}, read: takePageKeys, members: []member{{"actions", actionKind}}}
 	routeKind = &kind{typeName: "PagePath", identity: []string{"name", "page"}, links: []string{"page"},
 		members: []member{{"parameters", &kind{typeName: "PagePathParameter", key: "name", main: "valueType", parent: "path"}}}}
 

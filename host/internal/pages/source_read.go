@@ -97,11 +97,16 @@ func toMarkup(parent *objects.Object, depth int, needsID func(*objects.Object) b
 		if shared := o.One("sharedComponent"); shared != nil {
 			n.Kind, n.Content = markup.Component, referenceTo(shared)
 		}
-		if n.Kind == markup.Element && n.Tag == "" {
-			nodes = append(nodes, n.Children...) // That is all that such an element renders.
-			continue
-		}
 		n.Meta = metaOf(o, n.Kind, needsID(o))
+		if n.Kind == markup.Element && n.Tag == "" {
+			// Such an element renders just its children, but its conditions and flags hold for them.
+			n.Meta = slices.DeleteFunc(n.Meta, func(a markup.Attribute) bool { return a.Name == "type" })
+			if len(n.Meta) == 0 || n.Children == nil {
+				nodes = append(nodes, n.Children...)
+				continue
+			}
+			n.Kind, n.Content = markup.Template, "${render(children)}"
+		}
 		nodes = append(nodes, n)
 	}
 	return nodes
