@@ -13,7 +13,7 @@ linters:
       mode: restricted
     depguard:
       rules:
-        # Imports run one way: host → plugins, storage; plugins, sdk → abi.
+        # Imports run one way: host → plugins, storage; plugins → abi.
         storage:
           files: ["**/storage/**"]
           deny:
@@ -30,6 +30,10 @@ linters:
             - {pkg: github.com/graft-dev/graft/host, desc: guests compile this}
             - {pkg: github.com/graft-dev/graft/plugins, desc: guests compile this}
             - {pkg: github.com/graft-dev/graft/storage, desc: guests compile this}
+        copied:
+          files: ["${base-path}/sdk/go/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/graft-dev/graft, desc: each new plugin gets a copy of this package alone}
         fiber:
           files: ["${base-path}/host/**", "!**/host/internal/server/**"]
           deny:

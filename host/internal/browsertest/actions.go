@@ -84,14 +84,6 @@ func (b *Browser) WaitForText(selector, text string) {
 	b.WaitFor(fmt.Sprintf("%s?.innerText.includes(%s)", query(selector), Quote(text)))
 }
 
-// Text waits for an element and gives the text it shows.
-func (b *Browser) Text(selector string) (text string) {
-	b.t.Helper()
-	b.WaitFor(query(selector))
-	b.Eval(query(selector)+".innerText", &text)
-	return text
-}
-
 // Navigate opens a URL and waits until it has loaded.
 func (b *Browser) Navigate(url string) {
 	b.t.Helper()
