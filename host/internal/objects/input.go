@@ -41,6 +41,8 @@ type deferredKey struct {
 	// property is nil for a key of the type's Extra.
 	property *schema.Property
 	input    any
+	// turn orders the keys of one input.
+	turn int
 }
 
 // authorize checks for write permission. A nested object needs it only if the input changes it.
@@ -91,7 +93,7 @@ func (in *input) sort(data *value.Map) error {
 		var err error
 		switch p := o.class.Writable(key); {
 		case p == nil && o.class.isExtra(key):
-			in.deferred = append(in.deferred, deferredKey{key, nil, given})
+			in.deferred = append(in.deferred, deferredKey{key: key, input: given})
 		case p == nil:
 			err = in.addUnknown(key, given)
 		case p.System:
@@ -106,7 +108,7 @@ func (in *input) sort(data *value.Map) error {
 			// A new object has no links to clear, and a null owner does not name one.
 		case !in.creating && p.Relation != nil && o.class.writer(key) == nil && o.repeatsLinks(p, given):
 		default:
-			in.deferred = append(in.deferred, deferredKey{key, p, given})
+			in.deferred = append(in.deferred, deferredKey{key: key, property: p, input: given})
 		}
 		if err != nil {
 			return err
@@ -129,7 +131,7 @@ func (in *input) addLocked(p *schema.Property, given any) error {
 	switch {
 	case in.object.tx.restoring():
 	case in.creating && !p.IsStored():
-		in.deferred = append(in.deferred, deferredKey{p.Name, p, given})
+		in.deferred = append(in.deferred, deferredKey{key: p.Name, property: p, input: given})
 	case p.Secret || !in.object.shows(p, given):
 		return in.object.refuse(&fault.Entry{Property: p.Name, Token: "is_read_only_property"})
 	}
@@ -246,7 +248,12 @@ func (in *input) applyDeferred() error {
 			delete(in.keeper.kept, o.ID())
 		}
 	}()
-	slices.SortStableFunc(in.deferred, func(a, b deferredKey) int { return in.turnOf(a.property) - in.turnOf(b.property) })
+	if len(in.deferred) > 1 {
+		for i, d := range in.deferred {
+			in.deferred[i].turn = in.turnOf(d)
+		}
+		slices.SortStableFunc(in.deferred, func(a, b deferredKey) int { return a.turn - b.turn })
+	}
 	for _, d := range in.deferred {
 		if o.IsDeleted() {
 			break
@@ -259,10 +266,15 @@ func (in *input) applyDeferred() error {
 }
 
 // turnOf puts links first, so that functions and behaviours see them. A changed notion comes after
-// its link property, which may only repeat the output.
-func (in *input) turnOf(p *schema.Property) int {
-	switch {
-	case p == nil || p.Relation == nil || in.isLocked(p):
+// its link property, which may only repeat the output. But what a behaviour derives from links, such
+// as a page's source, goes before them if it is only repeated: later it would take their change back.
+func (in *input) turnOf(d deferredKey) int {
+	switch o, p := in.object, d.property; {
+	case p == nil || in.isLocked(p):
+		return 2
+	case !in.creating && o.class.writer(d.key) != nil && o.shows(p, d.input):
+		return -1
+	case p.Relation == nil:
 		return 2
 	case p.Kind != schema.Link:
 		return 1
