@@ -162,7 +162,7 @@ func TestAPluginNeverSeesCredentials(t *testing.T) {
 		return p.Anonymous.With(header, "secret").Must("POST", "~/relay", `{"op":"function","arg":{"name":"getRequestHeader","args":["`+header+`"]}}`)
 	}
 	ask("X-Other").Expect("result", "secret")
-	for _, header := range []string{"Authorization", "X-StructrSessionToken", "X-Password", "Cookie", "Refresh-Token", "refresh_token"} {
+	for _, header := range []string{"Authorization", "Proxy-Authorization", "X-StructrSessionToken", "X-Password", "Cookie", "Refresh-Token", "refresh_token"} {
 		ask(header).Expect("result", "[]")
 	}
 }
@@ -215,11 +215,8 @@ func TestJavaScriptPlugin(t *testing.T) {
 	}
 }
 
-func TestAPluginDoesNotSeeCredentials(t *testing.T) {
+func TestAPluginNeverSeesALoginsFields(t *testing.T) {
 	p := startProbe(t)
-	for _, name := range []string{"Refresh-Token", "refresh_token", "Cookie", "Proxy-Authorization"} {
-		p.Admin.With(name, "secret").Must("POST", "~/relay", `{"op":"function","arg":{"name":"getRequestHeader","args":["`+name+`"]}}`).Expect("result", "[]")
-	}
 	p.Admin.Create("SchemaMethod", fields{"name": "onStructrLogin",
 		"source": "{ $.applicationStore.seen = $.plugin('probe', 'relay', {op: 'context', arg: {name: 'request'}}); }"})
 	p.Anonymous.With("Content-Type", "application/x-www-form-urlencoded").Do("POST", "/structr/login?from=query", "name=admin&password=admin")
