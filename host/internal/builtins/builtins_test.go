@@ -14,6 +14,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/graft-dev/graft/host/internal/javafmt"
 	"github.com/graft-dev/graft/host/internal/outbound"
 	"github.com/graft-dev/graft/host/internal/value"
 )
@@ -30,6 +31,11 @@ func (*testContext) MaxBytes() int                          { return 1024 }
 func (*testContext) ViewKeys(any, string) ([]string, error) { return []string{"id", "name"}, nil }
 func (c *testContext) Outbound() *outbound.Client           { return &c.client }
 func (*testContext) Get(node any, key string) (any, error)  { return key + " of " + Text(node), nil }
+
+func (*testContext) DateFormat() *javafmt.DatePattern {
+	pattern, _ := javafmt.CompileDate("yyyy-MM-dd'T'HH:mm:ssZ")
+	return pattern
+}
 
 // call runs text such as split("a b"), whose arguments are JSON.
 func call(t *testing.T, ctx Context, text string) (any, error) {

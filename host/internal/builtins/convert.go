@@ -12,8 +12,8 @@ import (
 	"github.com/graft-dev/graft/host/internal/value"
 )
 
-// Text returns a value as concat and pages print it: null is empty, a decimal as in Java,
-// a list [a, b], an object {k=v}, a date as in JSON and a node its id.
+// Text returns a value as text: null is empty, a decimal as in Java, a list [a, b], an object {k=v}
+// and a node its id. A date is in ISO 8601; text for readers goes through WithDateTexts first.
 func Text(v any) string {
 	if text, ok := v.(string); ok {
 		return text
@@ -57,6 +57,45 @@ func AppendText(dst []byte, v any) []byte {
 		return append(dst, '}')
 	}
 	return fmt.Append(dst, v)
+}
+
+// WithDateTexts gives a value with its dates as text in a pattern.
+func WithDateTexts(v any, pattern *javafmt.DatePattern) any {
+	return mapLeaves(v, func(leaf any) any {
+		if date, ok := leaf.(time.Time); ok {
+			return string(pattern.Append(nil, date, ""))
+		}
+		return leaf
+	})
+}
+
+// withNodeIDs gives a value with ids in place of its nodes.
+func withNodeIDs(v any) any {
+	return mapLeaves(v, func(leaf any) any {
+		if node, ok := leaf.(Node); ok {
+			return node.NodeID()
+		}
+		return leaf
+	})
+}
+
+// mapLeaves copies lists and objects, and converts all other values.
+func mapLeaves(v any, convert func(any) any) any {
+	switch v := v.(type) {
+	case []any:
+		list := make([]any, len(v))
+		for i, item := range v {
+			list[i] = mapLeaves(item, convert)
+		}
+		return list
+	case *value.Map:
+		object := value.NewMap(v.Len())
+		for key, item := range v.All() {
+			object.Set(key, mapLeaves(item, convert))
+		}
+		return object
+	}
+	return convert(v)
 }
 
 // IsTrue reports whether a value counts as true: only true and "true" do.

@@ -59,27 +59,6 @@ func cellText(v any) string {
 	return Text(v)
 }
 
-// withNodeIDs copies a value, with ids in place of its nodes.
-func withNodeIDs(v any) any {
-	switch v := v.(type) {
-	case Node:
-		return v.NodeID()
-	case []any:
-		list := make([]any, len(v))
-		for i, item := range v {
-			list[i] = withNodeIDs(item)
-		}
-		return list
-	case *value.Map:
-		object := value.NewMap(v.Len())
-		for key, item := range v.All() {
-			object.Set(key, withNodeIDs(item))
-		}
-		return object
-	}
-	return v
-}
-
 func csvKeys(ctx Context, rows []any, keysOrView any) ([]string, error) {
 	view, isView := keysOrView.(string)
 	if !isView {
@@ -119,7 +98,7 @@ func toCSV(ctx Context, args []any) (any, error) {
 			if i > 0 {
 				out = append(out, separator...)
 			}
-			if out = csvtext.AppendQuoted(out, CSVCell(cell)); len(out) > ctx.MaxBytes() {
+			if out = csvtext.AppendQuoted(out, CSVCell(WithDateTexts(cell, ctx.DateFormat()))); len(out) > ctx.MaxBytes() {
 				return nil, ErrTooLarge
 			}
 		}

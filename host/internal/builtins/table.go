@@ -14,6 +14,7 @@ import (
 	"unicode"
 
 	"github.com/graft-dev/graft/host/internal/fault"
+	"github.com/graft-dev/graft/host/internal/javafmt"
 	"github.com/graft-dev/graft/host/internal/outbound"
 )
 
@@ -27,6 +28,8 @@ type Context interface {
 	Context() context.Context
 	// Locale is the request's locale, such as de_AT.
 	Locale() string
+	// DateFormat is the pattern in which the app's JSON shows dates.
+	DateFormat() *javafmt.DatePattern
 	// MaxBytes bounds the size of a result.
 	MaxBytes() int
 	// Get reads a property of a node with the caller's rights.

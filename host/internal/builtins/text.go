@@ -47,12 +47,12 @@ func init() {
 
 func joinTexts(ctx Context, items []any, separator string) (any, error) {
 	var joined []byte
-	limit := ctx.MaxBytes()
+	limit, dates := ctx.MaxBytes(), ctx.DateFormat()
 	for i, item := range items {
 		if i > 0 {
 			joined = append(joined, separator...)
 		}
-		if joined = AppendText(joined, item); len(joined) > limit {
+		if joined = AppendText(joined, WithDateTexts(item, dates)); len(joined) > limit {
 			return nil, ErrTooLarge
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/graft-dev/graft/host/internal/builtins"
 	"github.com/graft-dev/graft/host/internal/csvtext"
@@ -136,14 +135,9 @@ func (s *sheet) line(cell func(column int) any) {
 		if i > 0 {
 			s.text = append(s.text, ';')
 		}
-		v := cell(i)
-		switch typed := v.(type) {
-		case time.Time:
-			v = string(s.call.Tx.Schema().DateFormat.Append(nil, typed, ""))
-		case string:
-			if s.oneLine {
-				v = withoutLineBreaks.Replace(typed)
-			}
+		v := builtins.WithDateTexts(cell(i), s.call.Tx.Schema().DateFormat)
+		if text, ok := v.(string); ok && s.oneLine {
+			v = withoutLineBreaks.Replace(text)
 		}
 		s.text = csvtext.AppendQuoted(s.text, builtins.CSVCell(v))
 	}

@@ -113,7 +113,7 @@ func (r *renderer) fragment(f *fragment, n *node, around markup.Context) error {
 			result, _, err = r.run(f.code[script], at, r.print)
 		}
 		if result != nil {
-			r.out = markup.Append(r.out, builtins.Text(result), context)
+			r.out = markup.Append(r.out, builtins.Text(builtins.WithDateTexts(result, r.tx.Schema().DateFormat)), context)
 		}
 		if err == nil && len(r.out) > r.maxOutput {
 			err = r.checkLimits()

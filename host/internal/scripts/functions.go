@@ -154,7 +154,7 @@ func assert(f *frame, args []any) (any, error) {
 }
 
 func printText(f *frame, args []any) (any, error) {
-	text := joinText(args)
+	text := f.joinText(args)
 	f.didPrint = true
 	if err := f.countSideBytes(len(text)); err != nil {
 		return nil, err
@@ -168,7 +168,7 @@ func printText(f *frame, args []any) (any, error) {
 }
 
 func logText(f *frame, args []any) (any, error) {
-	line, name := joinText(args), sandbox.Scripts
+	line, name := f.joinText(args), sandbox.Scripts
 	if f.plugin != nil {
 		name = f.code.plugin
 	}

@@ -181,7 +181,7 @@ func (f *frame) operate(op string, target any, key string, args []any) (any, err
 		loop, _ := argument(args, 2).(*value.Map)
 		return f.fillTemplate(argument(args, 0), argument(args, 1), loop)
 	case javascript.OpText:
-		return joinText(args), nil
+		return f.joinText(args), nil
 	case javascript.OpBecome:
 		return nil, f.actAs(key, args)
 	case javascript.OpRestore:
@@ -228,10 +228,10 @@ func argument(args []any, i int) any {
 	return nil
 }
 
-func joinText(args []any) string {
+func (f *frame) joinText(args []any) string {
 	var text []byte
 	for _, arg := range args {
-		text = builtins.AppendText(text, arg)
+		text = builtins.AppendText(text, builtins.WithDateTexts(arg, f.DateFormat()))
 	}
 	return string(text)
 }

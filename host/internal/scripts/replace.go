@@ -51,7 +51,7 @@ func (f *frame) fillTemplate(text, this any, loop *value.Map) (any, error) {
 			return false, err
 		}
 		result, err := f.run(&frame{Env: env, code: code, borrowed: borrowed})
-		out = builtins.AppendText(out, result)
+		out = builtins.AppendText(out, builtins.WithDateTexts(result, f.DateFormat()))
 		return result == nil, cmp.Or(err, f.guests.CheckSize(len(out)))
 	})
 	return string(out), err

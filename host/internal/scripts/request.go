@@ -16,6 +16,7 @@ import (
 	"github.com/graft-dev/graft/host/internal/auth"
 	"github.com/graft-dev/graft/host/internal/builtins"
 	"github.com/graft-dev/graft/host/internal/fault"
+	"github.com/graft-dev/graft/host/internal/javafmt"
 	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/outbound"
 	"github.com/graft-dev/graft/host/internal/sandbox"
@@ -40,6 +41,9 @@ func (f *frame) Context() context.Context {
 
 // Locale is the locale that code has set, else the request's.
 func (f *frame) Locale() string { return cmp.Or(f.tx.Locale, defaultLocale) }
+
+// DateFormat is the pattern of dates that have none of their own.
+func (f *frame) DateFormat() *javafmt.DatePattern { return f.tx.Schema().DateFormat }
 
 // MaxBytes is the output limit.
 func (f *frame) MaxBytes() int { return int(f.guests.Limits().Output) }

@@ -55,7 +55,7 @@ type Object interface {
 	Member(name string) (any, bool)
 }
 
-// Text returns a value as pages print it.
+// Text is builtins.Text.
 func Text(v any) string { return builtins.Text(v) }
 
 // IsTrue reports whether a value is true or "true".
