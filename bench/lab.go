@@ -43,10 +43,10 @@ func (l *lab) close() {
 	_ = os.RemoveAll(l.scratch)
 }
 
-// build compiles a package of the checkout. Go's build cache makes a repeat quick.
+// build compiles a package of the checkout as a release is compiled, and so shares Go's build cache with it.
 func (l *lab) build(ctx context.Context, name, dir string, env []string, flags ...string) (string, error) {
 	binary := filepath.Join(l.scratch, name+".exe")
-	args := append(append([]string{"build", "-o", binary}, flags...), ".")
+	args := append(append([]string{"build", "-trimpath", "-o", binary}, flags...), ".")
 	_, err := execute(ctx, filepath.Join(l.root, dir), append(env, "CGO_ENABLED=0"), "go", args...)
 	return binary, err
 }

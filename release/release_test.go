@@ -136,7 +136,7 @@ func TestGoInstallFromALocalGitURL(t *testing.T) {
 		"GIT_ALLOW_PROTOCOL=file", "GIT_CONFIG_COUNT=1",
 		"GIT_CONFIG_KEY_0=url.file://"+repository+".insteadOf", "GIT_CONFIG_VALUE_0=https://"+module,
 		"GOPROXY=file://"+filepath.Join(execute(t, root, nil, "go", "env", "GOMODCACHE"), "cache", "download"),
-		"GONOPROXY="+module, "GOSUMDB=off", "GOFLAGS=-modcacherw -trimpath", "CGO_ENABLED=0",
+		"GONOPROXY="+module, "GOSUMDB=off", "GOFLAGS=-modcacherw -trimpath "+os.Getenv("GOFLAGS"), "CGO_ENABLED=0",
 		"GOMODCACHE="+filepath.Join(scratch, "modules"), "GOBIN="+scratch)
 	execute(t, scratch, env, "go", "install", module+"@v1.2.3")
 
