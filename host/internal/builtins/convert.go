@@ -61,7 +61,7 @@ func AppendText(dst []byte, v any) []byte {
 
 // WithDateTexts gives a value with its dates as text in a pattern.
 func WithDateTexts(v any, pattern *javafmt.DatePattern) any {
-	return mapLeaves(v, func(leaf any) any {
+	return value.MapLeaves(v, func(leaf any) any {
 		if date, ok := leaf.(time.Time); ok {
 			return string(pattern.Append(nil, date, ""))
 		}
@@ -71,31 +71,12 @@ func WithDateTexts(v any, pattern *javafmt.DatePattern) any {
 
 // withNodeIDs gives a value with ids in place of its nodes.
 func withNodeIDs(v any) any {
-	return mapLeaves(v, func(leaf any) any {
+	return value.MapLeaves(v, func(leaf any) any {
 		if node, ok := leaf.(Node); ok {
 			return node.NodeID()
 		}
 		return leaf
 	})
-}
-
-// mapLeaves copies lists and objects, and converts all other values.
-func mapLeaves(v any, convert func(any) any) any {
-	switch v := v.(type) {
-	case []any:
-		list := make([]any, len(v))
-		for i, item := range v {
-			list[i] = mapLeaves(item, convert)
-		}
-		return list
-	case *value.Map:
-		object := value.NewMap(v.Len())
-		for key, item := range v.All() {
-			object.Set(key, mapLeaves(item, convert))
-		}
-		return object
-	}
-	return convert(v)
 }
 
 // IsTrue reports whether a value counts as true: only true and "true" do.

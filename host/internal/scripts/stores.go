@@ -98,27 +98,17 @@ func (r *requestStore) set(key string, v any) error {
 	return nil
 }
 
-// mapNodes copies a value, replacing each node in it.
+// mapNodes copies a value, replacing each node in it. What is neither a node nor plain becomes null.
 func mapNodes(v any, replace func(*objects.Object) any) any {
-	switch v := v.(type) {
-	case *objects.Object:
-		return replace(v)
-	case []any:
-		list := make([]any, len(v))
-		for i, item := range v {
-			list[i] = mapNodes(item, replace)
+	return value.MapLeaves(v, func(leaf any) any {
+		switch node := leaf.(type) {
+		case *objects.Object:
+			return replace(node)
+		case bool, int64, float64, string, time.Time:
+			return leaf
 		}
-		return list
-	case *value.Map:
-		fields := value.NewMap(v.Len())
-		for key, item := range v.All() {
-			fields.Set(key, mapNodes(item, replace))
-		}
-		return fields
-	case nil, bool, int64, float64, string, time.Time:
-		return v
-	}
-	return nil
+		return nil
+	})
 }
 
 // reference is what remains of a node outside its transaction.
