@@ -107,6 +107,51 @@ func TestEqualModulesAreLoadedOnce(t *testing.T) {
 	}
 }
 
+// impatient is cancelled as soon as something waits on it.
+type impatient struct {
+	context.Context
+	cancel context.CancelFunc
+}
+
+func (c impatient) Done() <-chan struct{} {
+	c.cancel()
+	return c.Context.Done()
+}
+
+func TestAbandonedLoadHoldsNothing(t *testing.T) {
+	wasm := testplugins.Wasm("hello")
+	abandon := func(t *testing.T, rt *plugins.Runtime) {
+		t.Helper()
+		ctx, cancel := context.WithCancel(t.Context())
+		if m, err := rt.Load(impatient{ctx, cancel}, wasm); err == nil {
+			m.Release() // the load was quicker
+		} else if !errors.Is(err, context.Canceled) {
+			t.Fatal(err)
+		}
+	}
+	t.Run("beside a caller who waits", func(t *testing.T) {
+		rt := newRuntime(t, plugins.Options{})
+		for range 50 {
+			abandon(t, rt)
+			m, err := rt.Load(t.Context(), wasm)
+			if err != nil {
+				t.Fatal(err)
+			}
+			m.Release()
+			if usage := rt.Usage(); usage != (plugins.Usage{}) {
+				t.Fatalf("after the last release the runtime holds %+v", usage)
+			}
+		}
+	})
+	// The runtime's cleanup checks what is left.
+	for pause := range 20 {
+		t.Run("alone", func(t *testing.T) {
+			abandon(t, newRuntime(t, plugins.Options{}))
+			time.Sleep(time.Duration(pause) * 200 * time.Microsecond)
+		})
+	}
+}
+
 func TestCallOutlivesItsModule(t *testing.T) {
 	rt := newRuntime(t, plugins.Options{})
 	m, err := rt.Load(t.Context(), testplugins.Wasm("probe"))

@@ -142,6 +142,9 @@ func Hash(wasm []byte) string {
 // Load makes a module ready to run. Equal modules are loaded once and shared. The caller must
 // [Module.Release] the result. An unusable module gives an [*Error] with the token invalid_module.
 func (r *Runtime) Load(ctx context.Context, wasm []byte) (*Module, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	hash := Hash(wasm)
 	r.mu.Lock()
 	if r.life.Err() != nil {
@@ -163,29 +166,43 @@ func (r *Runtime) Load(ctx context.Context, wasm []byte) (*Module, error) {
 
 	select {
 	case <-l.done:
-		return l.module, l.err
 	case <-ctx.Done():
 		// The load goes on: it fills the cache, and others may be waiting for it.
-		go func() {
-			if <-l.done; l.module != nil {
-				l.module.Release()
-			}
-		}()
-		return nil, ctx.Err()
+		if r.stopWaiting(l) {
+			return nil, ctx.Err()
+		}
+	}
+	return l.module, l.err
+}
+
+// stopWaiting reports false if the load has finished, and so has taken a reference for the caller.
+func (r *Runtime) stopWaiting(l *load) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	select {
+	case <-l.done:
+		return false
+	default:
+		l.waiters--
+		return true
 	}
 }
 
 func (r *Runtime) finishLoad(l *load, hash string, wasm []byte) {
 	module, err := r.open(hash, wasm)
 	r.mu.Lock()
-	defer r.mu.Unlock()
+	abandoned := l.waiters == 0
 	if l.module, l.err = module, err; err != nil {
 		delete(r.loads, hash)
-	} else {
+	} else if !abandoned {
 		// It has one reference already, and a sweep for idle instances may hold another.
 		module.references.Add(int64(l.waiters - 1))
 	}
 	close(l.done)
+	r.mu.Unlock()
+	if err == nil && abandoned {
+		module.Release()
+	}
 }
 
 func (r *Runtime) open(hash string, wasm []byte) (*Module, error) {
