@@ -6,6 +6,7 @@ import (
 
 	"github.com/graft-dev/graft/abi"
 	"github.com/graft-dev/graft/host/internal/apptest"
+	"github.com/graft-dev/graft/host/internal/objects"
 	"github.com/graft-dev/graft/host/internal/sandbox"
 	"github.com/graft-dev/graft/testplugins"
 )
@@ -14,11 +15,25 @@ import (
 // one with time to spare for the rest.
 func hostileServers(t *testing.T) (forToken func(string) *apptest.App) {
 	hurried, slow := withProbe(t, "sandbox.timeout = 150ms"), withProbe(t, "sandbox.writes = 200", "sandbox.reads = 2000")
+	loadScriptGuest(t, hurried)
+	loadScriptGuest(t, slow)
 	return func(token string) *apptest.App {
 		if token == abi.TokenTimeLimit {
 			return hurried
 		}
 		return slow
+	}
+}
+
+// loadScriptGuest does the server's warm-up now, so that it takes no memory while a test measures.
+func loadScriptGuest(t *testing.T, app *apptest.App) {
+	t.Helper()
+	err := apptest.DefaultApp(t, app.Kernel).RunAsSuperuser(t.Context(), func(tx *objects.Tx) error {
+		_, err := sandbox.Of(app.Kernel).JavaScript(tx)
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
 	}
 }
 
